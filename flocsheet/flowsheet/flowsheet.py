@@ -1,0 +1,217 @@
+"""The description of a plant: its parts, their connections and what is known of them."""
+
+from __future__ import annotations
+
+import copy
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import networkx as nx
+
+from flocsheet.flowsheet.errors import InputError, Problems, suggest
+from flocsheet.flowsheet.kinetics import Kinetics
+from flocsheet.flowsheet.part import Part, Section, Unit, flatten
+from flocsheet.flowsheet.quantity import COMPUTED, Limit, Quantity, read_measure
+from flocsheet.flowsheet.totals import Totals
+from flocsheet.flowsheet.wiring import draw_graph, wiring_faults
+
+MOST_UNITS = 2000
+MOST_QUANTITIES = 200_000
+Changes = Mapping[str, Any]
+"""New values by path. None, or "computed", has a quantity solved for instead of given."""
+
+
+class Flowsheet:
+    """Holds only what the user wrote. All else is derived, and forgotten when that changes."""
+
+    def __init__(self, kinetics: Kinetics, totals: Totals, sections: Mapping[str, Section]) -> None:
+        self.name = "Plant"
+        self.train = ""
+        """The process variant, which picks the published ranges that results are held against."""
+        self.display_units = "SI"
+        self.source: Path | None = None
+        """The case file, if any: files that it names are looked for beside it."""
+        self.kinetics = kinetics
+        self.totals = totals
+        self.sections = dict(sections)
+        self.units: dict[str, Unit] = {}
+        self.tables: dict[str, Any] = {}
+        """The case's other tables as written: `limits`, and one for each study."""
+        self.memo: dict[Any, Any] = {}
+        """Where solvers keep what they have compiled for this description."""
+
+    def add(self, name: str, unit: Unit) -> Self:
+        """Add a unit. Its `to` may name units that are not added yet."""
+        if not isinstance(unit, Unit):
+            raise InputError(f"{name}: expected a unit, such as AerationTank(volume=...).")
+        if not re.fullmatch(r"[^.=]{1,80}", name) or not name.isprintable():
+            raise InputError(
+                f"units: {name!r:.90} cannot be a name. Use 1-80 characters, no . or ="
+            )
+        if name in self.units or name in ("plant", "kinetics", *self.sections):
+            raise InputError(f"{name}: this name is taken. Choose another for the unit.")
+        if len(self.units) >= MOST_UNITS:
+            raise InputError(f"units: a plant may have at most {MOST_UNITS} units. Remove some.")
+        self.units[name] = unit
+        self._forget()
+        return self
+
+    def limit(self, path: str, *, min: Any = None, max: Any = None) -> Self:
+        """Set a limit, which `solve` checks and `optimize` enforces."""
+        sides = {side: bound for side, bound in (("min", min), ("max", max)) if bound is not None}
+        self.tables = {**self.tables, "limits": {**self.tables.get("limits", {}), path: sides}}
+        self._forget()
+        return self
+
+    def changed(self, changes: Changes) -> Self:
+        """A copy with some values or options changed."""
+        edits: dict[str, dict[str, Any]] = {}
+        parts, problems = self.parts, Problems()
+        for path, written in changes.items():
+            part, _, name = path.partition(".")
+            if part in parts and name:
+                edits.setdefault(part, {})[name] = COMPUTED if written is None else written
+            else:
+                problems.add(self._unknown(path))
+        problems.raise_any()
+        edited: dict[str, Any] = {
+            n: p.changed(edits[n]) if n in edits else p for n, p in parts.items()
+        }
+        twin = copy.copy(self)
+        twin.kinetics, twin.totals = edited["kinetics"], edited["plant"]
+        twin.units = {name: edited[name] for name in self.units}
+        twin.sections = {name: edited[name] for name in self.sections}
+        twin.tables = dict(self.tables)
+        twin._forget()
+        return twin
+
+    @property
+    def parts(self) -> dict[str, Part]:
+        return {"plant": self.totals, **self.units, **self.sections, "kinetics": self.kinetics}
+
+    @cached_property
+    def graph(self) -> nx.MultiDiGraph:
+        """The networkx graph: a node for each unit, an edge for each port."""
+        return draw_graph(self.units)
+
+    @cached_property
+    def quantities(self) -> dict[str, Quantity]:
+        """Every quantity that the parts declare, by path."""
+        found: dict[str, Quantity] = {}
+        parts = {name: _with_valid_options(part) for name, part in self.parts.items()}
+        kinetics = _with_valid_options(self.kinetics)
+        for name, part in parts.items():
+            found.update((f"{name}.{each.name}", each) for each in part.declare(kinetics))
+            if len(found) > MOST_QUANTITIES:
+                raise InputError(
+                    f"units: a plant may have at most {MOST_QUANTITIES} quantities. "
+                    "Use fewer compartments or layers."
+                )
+        return found
+
+    def quantity(self, path: str) -> Quantity:
+        """The declaration at a path, or an InputError that offers the nearest one."""
+        if path not in self.quantities:
+            raise InputError(self._unknown(path))
+        return self.quantities[path]
+
+    def read(self, path: str, written: object, *, needs_unit: bool = False) -> float | None:
+        """A value for a path, in JSON units; None where it is to be computed."""
+        quantity = self.quantity(path)
+        if written is None or (isinstance(written, str) and written.strip() == COMPUTED):
+            return None
+        return quantity.read(path, written, needs_unit=needs_unit)
+
+    @cached_property
+    def given(self) -> dict[str, float | None]:
+        """The written values, by path, in JSON units."""
+        return self._read_values(needs_unit=False)
+
+    @cached_property
+    def limits(self) -> list[Limit]:
+        return self.read_limits(self.tables.get("limits", {}))
+
+    def read_limits(self, table: Any, *, needs_unit: bool = False) -> list[Limit]:
+        """Limits from a table of `path = { min = ..., max = ... }`."""
+        example = 'Write "effluent.bod" = { max = "20 mg/L" }.'
+        if not isinstance(table, Mapping):
+            raise InputError(f"limits: must be a table. {example}")
+        limits, problems = [], Problems()
+        for key, written in flatten(table):
+            path, _, side = key.rpartition(".")
+            with problems.gathering():
+                if side not in ("min", "max"):
+                    raise InputError(f"limits: '{key}' names no min or max. {example}")
+                unit = self.quantity(path).unit
+                bound = read_measure(f"limits.{key}", written, unit, needs_unit=needs_unit)
+                limits.append(Limit(path, side, bound))
+        least = {limit.path: limit.bound for limit in limits if limit.side == "min"}
+        for limit in limits:
+            if limit.side == "max" and limit.bound < least.get(limit.path, limit.bound):
+                problems.add(f"limits.{limit.path}: min is above max. Swap or correct them.")
+        problems.raise_any()
+        return limits
+
+    def check(self, *, needs_unit: bool = False) -> None:
+        """Raise one InputError with every mistake in the values, the limits and the wiring."""
+        problems = Problems()
+        with problems.gathering():
+            _ = self._read_values(needs_unit=True) if needs_unit else self.given
+        with problems.gathering():
+            self.read_limits(self.tables.get("limits", {}), needs_unit=needs_unit)
+        problems.found += self.faults()
+        problems.raise_any()
+        self.kinetics.check_continuity()
+        for name, part in self.parts.items():
+            problems.found += part.check(name, self)
+        problems.raise_any()
+
+    def faults(self) -> list[str]:
+        """Mistakes other than in values."""
+        return wiring_faults(self.units, self.graph)
+
+    def _read_values(self, *, needs_unit: bool) -> dict[str, float | None]:
+        given, problems = {}, Problems()
+        for owner, part in self.parts.items():
+            options = {option.name: option for option in part.options}
+            for name, written in part.written.items():
+                path = f"{owner}.{name}"
+                with problems.gathering():
+                    if name in options:
+                        options[name].read(path, written)
+                    else:
+                        given[path] = self.read(path, written, needs_unit=needs_unit)
+        problems.raise_any()
+        return given
+
+    def _unknown(self, path: str) -> str:
+        owner, _, name = path.partition(".")
+        if owner not in self.parts:
+            return f"{path}: the plant has no part named '{owner}'. {suggest(owner, self.parts)}"
+        if type(self.parts[owner]) is Unit:
+            return f"{path}: cannot be checked until {owner}.type is right."
+        own = [each.partition(".")[2] for each in self.quantities if each.startswith(f"{owner}.")]
+        own += [option.name for option in self.parts[owner].options]
+        own += ["to"] * (owner in self.units)
+        return f"{path}: no such quantity. {suggest(name, own)}"
+
+    def _forget(self) -> None:
+        self.memo = {}
+        for derived in ("graph", "quantities", "given", "limits"):
+            self.__dict__.pop(derived, None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "memo": {}}  # compiled functions hold raw buffers
+
+
+def _with_valid_options(part: Any) -> Any:
+    """The part with bad options at their defaults, so that its other mistakes can be found."""
+    for option in part.options:
+        try:
+            part.option(option.name)
+        except InputError:
+            part = part.changed({option.name: option.default})
+    return part

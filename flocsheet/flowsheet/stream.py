@@ -1,0 +1,20 @@
+"""A flow of water and what it carries."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from flocsheet.flowsheet.kinetics import Row
+from flocsheet.flowsheet.smooth import Expr
+
+
+@dataclass(frozen=True)
+class Stream:
+    flow: Expr
+    """m3/d."""
+    concentrations: Row
+    """g/m3, by component."""
+
+    def load(self, component: str) -> Expr:
+        """g/d."""
+        return self.flow * self.concentrations[component]

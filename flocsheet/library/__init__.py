@@ -1,0 +1,1 @@
+"""Published knowledge: kinetic models, starter trains, aeration, costs and design ranges."""

@@ -1,0 +1,1 @@
+"""From an assembled Pyomo model to numbers."""

@@ -1,0 +1,99 @@
+"""The steady state for known inputs, and the tests that a root must pass to count."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from flocsheet.solvers.relax import CAREFUL, COLD, LONGEST_STEP, WARM, Pace, relax
+from flocsheet.solvers.system import INOCULUM, SMOOTHING, Point, System
+from flocsheet.solvers.translate import Array
+
+WIDE = 0.02  # the smoothing width for searching
+ABSENT = 1e-7  # g/m3
+
+
+def solve_forward(
+    system: System, p: Array, near: Array | None = None, *, patient: bool = True
+) -> Point | None:
+    """The stable steady state that a thriving sludge settles into, or None.
+
+    `near` is a solution for nearby inputs. Without `patient`, only the quick ways are tried.
+    """
+    start = system.start_unknowns(p)
+    if near is not None:
+        x = _settle(system, near, p, WARM, start)
+        if x is not None and not washed_out(system, x):
+            return Point(x, p)
+    start = _with_flows(system, start, p)
+    if has_backflow(system, start):
+        return Point(start, p)  # no plant to settle; the caller reports the flow
+    quick = _settle(system, start, p, COLD, start)
+    # A thin sludge can be lost where a thick one lives, so a washout is confirmed slowly.
+    if quick is not None and not washed_out(system, quick):
+        return Point(quick, p)
+    x = None
+    if patient or quick is not None:
+        x = _settle(system, start, p, CAREFUL, start)
+    if x is None and patient:
+        x = _narrowing(system, start, p)
+    x = quick if x is None else x
+    return None if x is None else Point(x, p)
+
+
+def lost_populations(system: System, x: Array) -> list[str]:
+    return [name for name, members in system.populations.items() if x[members].max() < ABSENT]
+
+
+def washed_out(system: System, x: Array) -> bool:
+    return bool(system.populations) and len(lost_populations(system, x)) == len(system.populations)
+
+
+def has_backflow(system: System, x: Array) -> bool:
+    flows = x[system.is_flow]
+    return bool(flows.min(initial=0.0) < -1e-10 * flows.max(initial=0.0))
+
+
+def _with_flows(system: System, x: Array, p: Array) -> Array:
+    """The start with its flows solved for: a step too short to move any state."""
+    for _ in range(2):
+        at = system.linearise(x, p)
+        change = system.step_matrix(at, 1e-40).solve(at.residual)
+        x = np.where(system.is_flow & np.isfinite(change), x + change, x)
+    return x
+
+
+def _settle(system: System, x: Array, p: Array, pace: Pace, start: Array) -> Array | None:
+    """Relax to a root. If an absent population could grow there, seed it and go on."""
+    for _ in range(len(system.populations) + 2):
+        root = relax(system, x, p, pace)
+        if root is None:
+            return None
+        absent = [members & (root < ABSENT) for members in system.populations.values()]
+        if not p[INOCULUM]:
+            root[np.any(absent, axis=0) if absent else []] = 0
+        at = system.linearise(root, p)
+        matrix = system.step_matrix(at, LONGEST_STEP)
+        # Where a population is absent its balances are linear, with no negative coupling. It then
+        # dies out exactly when a steady trickle of it leads to a positive level everywhere.
+        invading = [m for m in absent if m.any() and not (matrix.solve(m * 1.0)[m] > 0).all()]
+        if invading and not p[INOCULUM]:
+            x = np.where(np.any(invading, axis=0), start, root)
+            pace = COLD if pace is WARM else CAREFUL
+            continue
+        if system.stable_sign is None:
+            system.stable_sign = system.step_matrix(at, 1e-12).determinant_sign()
+        return root if matrix.determinant_sign() == system.stable_sign else None
+    return None
+
+
+def _narrowing(system: System, start: Array, p: Array) -> Array | None:
+    """Solve with well rounded corners, then sharpen them by degrees."""
+    x: Array | None = start
+    for n, width in enumerate(np.geomspace(5 * WIDE, p[SMOOTHING], 9)):
+        rounded = p.copy()
+        rounded[SMOOTHING] = width
+        if x is None:
+            break
+        found = _settle(system, x, rounded, WARM if n else COLD, start)
+        x = _settle(system, x, rounded, CAREFUL, start) if found is None else found
+    return x

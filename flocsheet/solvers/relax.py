@@ -1,0 +1,72 @@
+"""Pseudo-transient continuation: implicit Euler, with a step that grows into Newton's method."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from flocsheet.solvers.system import System
+from flocsheet.solvers.translate import Array
+
+LONGEST_STEP = 1e8  # days
+TOLERANCE = 1e-8  # on the last Newton step, which is then taken
+_TRACE = 1e-2  # g/m3; changes in a concentration are judged against no less than this
+
+
+@dataclass(frozen=True)
+class Pace:
+    first_step: float
+    growth: float
+    """The most that the step is multiplied by."""
+    largest_change: float
+    """The most that a population or a layer may fall by in a step, as a share of itself."""
+    most_steps: int
+
+
+WARM = Pace(LONGEST_STEP, 30, 1.5, 40)
+COLD = Pace(0.05, 6, 0.9, 200)
+CAREFUL = Pace(1e-3, 1.6, 0.25, 3000)
+
+
+def relax(system: System, x: Array, p: Array, pace: Pace) -> Array | None:
+    """Follow the plant from x to a steady state; None if it does not settle."""
+    if not len(x):
+        return x
+    step, at = pace.first_step, system.linearise(x, p)
+    floor = np.where(system.is_flow, 1e-4 * np.abs(x[system.is_flow]).max(initial=1e-9), _TRACE)
+    for _ in range(pace.most_steps):
+        matrix = system.step_matrix(at, step)
+        change = matrix.solve(at.residual)
+        size = np.abs(x) + floor
+        if step >= LONGEST_STEP and (np.abs(change) <= TOLERANCE * size).all():
+            return np.where(system.signed, x + change, np.maximum(x + change, 0))
+
+        trial = _kept_positive(system, x, x + change)
+        then = system.linearise(trial, p)
+        # How much of the step a second Newton iteration would undo shows how straight the way is.
+        correction = matrix.solve(then.residual - then.holdup * (trial - x) / step)
+        scale = size + np.abs(trial)
+        moved = np.linalg.norm(change / scale)
+        bend = np.linalg.norm(correction / scale) / (moved + TOLERANCE)
+        slump = ((-change / (size + 1.0))[system.is_slow]).max(initial=0.0)
+        if not (bend < 1.0 or (bend < np.inf and step < 1e-7)) or slump > pace.largest_change:
+            step = min(step, 30.0) / 4
+            if step < 1e-12:
+                return None
+            continue
+        x, at = trial, then
+        if moved < 1e-5:
+            growth = 1e3
+        else:
+            growth = min(
+                pace.growth, 0.5 / (bend + 1e-9), 0.8 * pace.largest_change / (slump + 1e-9)
+            )
+        step = min(step * max(growth, 1.2), LONGEST_STEP)
+    return None
+
+
+def _kept_positive(system: System, x: Array, trial: Array) -> Array:
+    """A concentration falls at most a hundredfold; one that may go negative slows down first."""
+    free_to_cross = system.is_flow | (system.signed & (x < _TRACE))
+    return np.where(free_to_cross, trial, np.maximum(trial, x / 100))

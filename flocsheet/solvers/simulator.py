@@ -1,0 +1,72 @@
+"""A flowsheet's compiled model, kept with it so that solving again rebuilds nothing."""
+
+from __future__ import annotations
+
+import threading
+from functools import cached_property
+
+from flocsheet.flowsheet.assemble import assemble
+from flocsheet.flowsheet.flowsheet import Changes, Flowsheet
+from flocsheet.solvers.steady import Outcome, solve_steady
+from flocsheet.solvers.system import System
+from flocsheet.solvers.translate import Array
+
+
+class Simulator:
+    """Every solve starts from the case's own answer, so none depends on the one before it."""
+
+    def __init__(self, flowsheet: Flowsheet) -> None:
+        self.flowsheet = flowsheet
+        self.system = System(assemble(flowsheet))
+        self.lock = threading.RLock()
+        """The compiled functions write into shared buffers."""
+        self._target_index = {path: n for n, path in enumerate(self.system.targets)}
+
+    @classmethod
+    def of(cls, flowsheet: Flowsheet) -> Simulator:
+        if cls not in flowsheet.memo:
+            flowsheet.memo[cls] = cls(flowsheet.changed({}))
+        return flowsheet.memo[cls]
+
+    @cached_property
+    def base(self) -> Outcome:
+        """The case as written."""
+        with self.lock:
+            return solve_steady(self.system, self.system.given, self.system.wanted)
+
+    def is_given(self, path: str) -> bool:
+        """Whether this is an input with a value (a default counts) or a given output."""
+        system = self.system
+        return path in self._target_index or (
+            path in system.input_index and path not in system.assembly.free
+        )
+
+    def given_value(self, path: str) -> float:
+        return float(self.system.assembly.handle(path).value)
+
+    def numbers(self, changes: Changes) -> dict[str, float] | None:
+        """The changes in JSON units, or None if they alter what is given and what is computed."""
+        if not all(map(self.is_given, changes)):
+            return None
+        read = {path: self.flowsheet.read(path, written) for path, written in changes.items()}
+        numbers = {path: value for path, value in read.items() if value is not None}
+        return numbers if len(numbers) == len(read) else None
+
+    def vectors(self, numbers: dict[str, float]) -> tuple[Array, Array]:
+        """The inputs and the target values, with some given quantities changed."""
+        p, wanted = self.system.given.copy(), self.system.wanted.copy()
+        for path, value in numbers.items():
+            if path in self._target_index:
+                wanted[self._target_index[path]] = value
+            else:
+                p[self.system.input_index[path]] = value
+        return p, wanted
+
+    def solve(self, numbers: dict[str, float]) -> Outcome:
+        """Solve with new values for some of the given quantities."""
+        base = self.base
+        if not numbers:
+            return base
+        with self.lock:
+            near = base.point if base.status == "solved" else None
+            return solve_steady(self.system, *self.vectors(numbers), near)

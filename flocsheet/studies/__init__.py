@@ -1,0 +1,1 @@
+"""Questions asked of a plant: each takes a flowsheet and returns an answer."""

@@ -1,0 +1,164 @@
+"""Solving a plant, and reviewing the answer against its limits and the published ranges."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+from flocsheet.flowsheet.assemble import assemble
+from flocsheet.flowsheet.assembly import Assembly
+from flocsheet.flowsheet.errors import InputError, NoSolutionError
+from flocsheet.flowsheet.flowsheet import Changes, Flowsheet
+from flocsheet.flowsheet.part import Readings
+from flocsheet.flowsheet.quantity import Limit, Range
+from flocsheet.result import Frozen, LimitCheck, RangeCheck, Result, StreamRow
+from flocsheet.solvers.simulator import Simulator
+from flocsheet.solvers.steady import Outcome
+
+LIMIT_TOLERANCE = 1e-6  # relative
+
+
+def solve(
+    flowsheet: Flowsheet, changes: Changes | None = None, *, solver: str = "casadi"
+) -> Result:
+    """The steady state, with `changes` applied for this solve only."""
+    simulator, numbers = prepare(flowsheet, changes or {})
+    outcome = simulator.solve(numbers)
+    if solver != "casadi":
+        from flocsheet.solvers.confirm import confirm
+
+        outcome = confirm(simulator, numbers, outcome, solver)
+    return Reviewer.of(simulator).result(outcome, numbers)
+
+
+def prepare(flowsheet: Flowsheet, changes: Changes) -> tuple[Simulator, dict[str, float]]:
+    """A compiled plant and the numbers to solve it with. Only a new structure is compiled."""
+    try:
+        simulator = Simulator.of(flowsheet)
+    except InputError:
+        if not changes:
+            raise
+    else:
+        numbers = simulator.numbers(changes)
+        if numbers is not None:
+            return simulator, numbers
+    return Simulator.of(flowsheet.changed(changes)), {}
+
+
+def started_assembly(flowsheet: Flowsheet) -> Assembly:
+    """A new Pyomo model of the plant, started and scaled at its steady state."""
+    from flocsheet.solvers.started import start_at
+
+    simulator = Simulator.of(flowsheet)
+    if simulator.base.point is None:
+        raise NoSolutionError(simulator.base.reason)
+    assembly = assemble(flowsheet)
+    start_at(assembly, simulator.system, simulator.base.point)
+    return assembly
+
+
+def all_limits(flowsheet: Flowsheet, assembly: Assembly) -> list[Limit]:
+    """The case's limits, then those that its parts set themselves and the case leaves alone."""
+    for limit in flowsheet.limits:
+        if limit.path not in assembly:
+            raise InputError(
+                f"limits.{limit.path}: this plant does not compute it. Remove the limit."
+            )
+    own = {(limit.path, limit.side) for limit in flowsheet.limits}
+    return [
+        *flowsheet.limits,
+        *(each for each in assembly.limits if (each.path, each.side) not in own),
+    ]
+
+
+class Reviewer:
+    """Turns a compiled plant's outcomes into results."""
+
+    def __init__(self, simulator: Simulator) -> None:
+        self.flowsheet, self.system = simulator.flowsheet, simulator.system
+        self.simulator = simulator
+        self.limits = all_limits(self.flowsheet, self.system.assembly)
+        self._paths = [*self.system.input_index, *self.system.output_index]
+        order = {path: n for n, path in enumerate(self.flowsheet.quantities)}
+        self._order = sorted(range(len(self._paths)), key=lambda n: order[self._paths[n]])
+
+    @classmethod
+    def of(cls, simulator: Simulator) -> Reviewer:
+        memo = simulator.flowsheet.memo
+        if cls not in memo:
+            memo[cls] = cls(simulator)
+            memo[Simulator] = simulator
+        return memo[cls]
+
+    def result(self, outcome: Outcome, numbers: Mapping[str, float]) -> Result:
+        flowsheet, changes = self.flowsheet, Frozen(numbers)
+        slips = tuple(self._slips(numbers))
+        if outcome.point is None or outcome.evaluated is None:
+            return Result(outcome.status, flowsheet, changes, outcome.reason, warnings=slips)
+        evaluated, paths = outcome.evaluated, self._paths
+        found = outcome.point.p[:-2].tolist() + evaluated.outputs.tolist()
+        values = Frozen((paths[n], found[n] + 0.0) for n in self._order if math.isfinite(found[n]))
+        limits = tuple(check_limit(limit, values.get(limit.path)) for limit in self.limits)
+        ranges = tuple(
+            RangeCheck(each.path, each.low, each.high, each.source, values[each.path])
+            for each in self._ranges
+            if each.path in values
+        )
+        warnings = [*outcome.warnings, *slips]
+        for name, part in flowsheet.parts.items():
+            warnings += part.review(Readings(name, values, flowsheet))
+        warnings += [self._broken(each) for each in limits if not each.met]
+        if outcome.status != "washout":
+            warnings += [self._unusual(each) for each in ranges if not each.within]
+        closures = zip(self.system.assembly.closures, evaluated.closures.tolist(), strict=True)
+        return Result(
+            outcome.status,
+            flowsheet,
+            changes,
+            values=values,
+            warnings=tuple(warnings),
+            balances=Frozen((name, abs(gap) / (total or 1)) for name, (gap, total, _) in closures),
+            limits=limits,
+            ranges=ranges,
+            stream_rows=tuple(self._streams(evaluated.streams.tolist())),
+        )
+
+    @cached_property
+    def _ranges(self) -> list[Range]:
+        parts = self.flowsheet.parts.items()
+        return [each for name, part in parts for each in part.ranges(name, self.flowsheet)]
+
+    def _streams(self, rows: list[Any]) -> Iterator[StreamRow]:
+        for (unit, port), row in zip(self.system.assembly.streams, rows, strict=True):
+            values = Frozen(zip(self.system.stream_columns, row, strict=True))
+            yield StreamRow(unit, port, self.flowsheet.units[unit].to[port], values)
+
+    def _slips(self, numbers: Mapping[str, float]) -> Iterator[str]:
+        for path, value in {**self.flowsheet.given, **numbers}.items():
+            quantity = self.flowsheet.quantities[path]
+            if value and quantity.plausible:
+                low, high = quantity.plausible
+                if not low <= value <= high:
+                    yield (
+                        f"{path} is {quantity.say(value)}, which is implausible: "
+                        f"{low:g} to {quantity.say(high)} is usual. Check its unit."
+                    )
+
+    def _broken(self, limit: LimitCheck) -> str:
+        say = self.flowsheet.quantities[limit.path].say
+        value = "undefined" if limit.value is None else say(limit.value)
+        return f"{limit.path} is {value}, which breaks its limit ({limit.side} {say(limit.bound)})."
+
+    def _unusual(self, check: RangeCheck) -> str:
+        say = self.flowsheet.quantities[check.path].say
+        return (
+            f"{check.path} is {say(check.value)}, outside the published range of "
+            f"{check.low:.4g} to {say(check.high)} ({check.source})."
+        )
+
+
+def check_limit(limit: Limit, value: float | None) -> LimitCheck:
+    met = value is not None and limit.excess(value) <= LIMIT_TOLERANCE
+    return LimitCheck(limit.path, limit.side, limit.bound, value, met)
