@@ -13,12 +13,31 @@ _HOMES = {
     "NoSolutionError": "flowsheet.errors",
     "Plant": "plant",
     "Result": "result",
+    "capacity": "studies.capacity",
+    "compare": "files.comparison",
+    "design_loads": "studies.design_loads",
+    "fit": "studies.fit",
+    "global_sensitivity": "studies.global_sensitivity",
     "load": "files.case",
+    "load_result": "files.saved",
     "loads": "files.case",
+    "method": "studies.methods",
+    "methods": "studies.methods",
+    "read_record": "files.records",
+    "reliable_design": "studies.reliability",
+    "sensitivity": "studies.sensitivity",
+    "simulate": "studies.simulate",
     "solve_pyomo": "studies.extended",
+    "sweep": "studies.sweep",
     "train": "files.case",
+    "uncertainty": "studies.uncertainty",
 }
-_MODULES = {"extend": "extend", "kinetics": "library.kinetics", "units": "units"}
+_MODULES = {
+    "estimates": "library.estimates",
+    "extend": "extend",
+    "kinetics": "library.kinetics",
+    "units": "units",
+}
 __all__ = sorted([*_HOMES, *_MODULES])
 
 

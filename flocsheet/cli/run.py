@@ -44,8 +44,6 @@ class Shown:
     """Its tables and plots, for the terminal and the page."""
     design: Result | None = None
     """The solved plant that a page describes in full."""
-    inputs: tuple[Path, ...] = ()
-    """Data files that were read, and that no output may replace."""
 
 
 def _shared_options(
@@ -141,9 +139,10 @@ def _run(
     from flocsheet.files.plugins import load_plugins
 
     inputs = [case, *(plugin or [])]
-    check_outputs(report, output, plot, inputs)
     with redirect_stdout(sys.stderr):  # whatever a plugin or a library prints is not the answer
         plant = read_case(case, _read_changes(changes or []), load_plugins(plugin or []))
+        inputs += [record.source for record in plant.records.values() if record.source]
+        check_outputs(report, output, plot, inputs)
         shown = study(plant)
     data = shown.answer.to_dict()
     if as_json:
@@ -156,7 +155,7 @@ def _run(
         print(
             f"No solution ({data['status']}): {printable(data.get('reason', ''))}", file=sys.stderr
         )
-    write_outputs(plant, shown, report, output, plot, [*inputs, *shown.inputs])
+    write_outputs(plant, shown, report, output, plot, inputs)
     if not shown.answer.ok:
         raise typer.Exit(NO_SOLUTION)
 

@@ -24,7 +24,16 @@ _TEXTS = ("name", "train", "display_units")
 _PARTS = ("plant", "kinetics", "air", "cost", "units", "limits")
 # Each study reads its own table, with reader(flowsheet, written, needs_unit=...).
 STUDY_READERS = {
+    "records": "flocsheet.files.records:read_records",  # first: the others refer to them
+    "conditions": "flocsheet.studies.conditions:read_conditions",
     "optimize": "flocsheet.studies.brief:read_brief",
+    "compare": "flocsheet.studies.compare:read_compare",
+    "methods": "flocsheet.studies.methods:read_methods",
+    "sweep": "flocsheet.studies.sweep:read_sweep",
+    "sensitivity": "flocsheet.studies.sensitivity:read_sensitivity",
+    "uncertainty": "flocsheet.studies.uncertainty:read_uncertainty",
+    "simulate": "flocsheet.studies.simulate:read_simulate",
+    "fit": "flocsheet.studies.fit:read_fit",
 }
 
 

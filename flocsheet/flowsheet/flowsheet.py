@@ -15,6 +15,7 @@ from flocsheet.flowsheet.errors import InputError, Problems, suggest
 from flocsheet.flowsheet.kinetics import Kinetics
 from flocsheet.flowsheet.part import Part, Section, Unit, flatten
 from flocsheet.flowsheet.quantity import COMPUTED, Limit, Quantity, read_measure
+from flocsheet.flowsheet.record import Record
 from flocsheet.flowsheet.totals import Totals
 from flocsheet.flowsheet.wiring import draw_graph, wiring_faults
 
@@ -40,6 +41,8 @@ class Flowsheet:
         self.units: dict[str, Unit] = {}
         self.tables: dict[str, Any] = {}
         """The case's other tables as written: `limits`, and one for each study."""
+        self.records: dict[str, Record] = {}
+        """Measurements that studies refer to by name."""
         self.memo: dict[Any, Any] = {}
         """Where solvers keep what they have compiled for this description."""
 

@@ -1,0 +1,25 @@
+"""Measurements that go with a plant."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    table: pd.DataFrame
+    """A column for each path, in JSON units, with NaN for a gap.
+
+    With a time or date column, the rows are in order and the index, named "time", is in days
+    (from the first row, for dates). Otherwise the rows are separate runs.
+    """
+    start: pd.Timestamp | None = None
+    """The date at time zero, if the record has dates."""
+    notes: tuple[str, ...] = ()
+    """What was skipped or assumed in reading it."""
+    source: Path | None = None
