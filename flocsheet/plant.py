@@ -12,6 +12,7 @@ from flocsheet.flowsheet.part import Unit
 from flocsheet.flowsheet.totals import Totals
 from flocsheet.library.air import Air
 from flocsheet.library.costs import Cost
+from flocsheet.library.indices import Indices
 from flocsheet.library.kinetics import Monod
 from flocsheet.library.ranges import DesignRanges
 from flocsheet.library.trains import train_names
@@ -45,6 +46,7 @@ class Plant(Flowsheet):
         sections = {
             "air": Air().changed(air or {}),
             "cost": Cost().changed(cost or {}),
+            "indices": Indices(),
             "ranges": DesignRanges(),
         }
         super().__init__(kinetics or Monod(), Totals().changed(totals), sections)

@@ -60,6 +60,8 @@ class Kinetics(Part):
     """Its name in case files."""
     reference_temperature: ClassVar[float] = 20.0
     components: tuple[Component, ...] = ()
+    influent_fractions: ClassVar[tuple[Quantity, ...]] = ()
+    """Quantities that every influent gains, for `characterise` to use."""
 
     def matrix(self, p: Symbols) -> Mapping[str, Row]:
         """Each process's row."""
@@ -80,6 +82,22 @@ class Kinetics(Part):
     def film_row(self, p: Symbols, age: Expr) -> Row | None:
         """The net change when a fixed film of this age removes a gram of substrate, if known."""
         return None
+
+    def characterise(self, b: Builder) -> Row:
+        """The components of an influent that follow from its given composites.
+
+        By default, a BOD or COD that is given in place of the substrate is all substrate.
+        """
+        substrate = self.with_role("substrate")
+        measured = next((name for name in ("bod", "cod") if b.is_given(name)), None)
+        if substrate is None or measured is None or b.is_given(substrate.name):
+            return {}
+        others = {each.name: b.input(each.name) for each in self.tracked if each is not substrate}
+        label = "raw_bod" if measured == "bod" else measured
+        rest = b.input(measured) - b.reactions.composite(label, others)
+        b.require(rest + 1e-9, f"{b.name}.{measured} is less than its solids hold. Check them.")
+        amount = rest / b.reactions.composite(label, {substrate.name: 1})
+        return {**others, substrate.name: b.report(substrate.name, amount)}
 
     def all_components(self) -> Iterable[Component]:
         """Override when an option adds components."""

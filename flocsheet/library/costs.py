@@ -11,8 +11,8 @@ from flocsheet.flowsheet.smooth import Expr, above_zero, larger, power
 BASE_INDEX = 797.9  # CEPCI of 2023, the year of every default capital price
 DAYS_A_YEAR = 365
 SELF_MIXING_KLA = 20.0  # 1/d; BSM1 counts a tank aerated below this as needing a mixer
-CAPITAL_ITEMS = ("tanks", "plates", "clarifiers", "blowers", "pumps")
-RUNNING_ITEMS = ("aeration_energy", "pumping_energy", "mixing_energy", "sludge_disposal", "upkeep")
+MIXING_POWER = 0.005  # kW/m3
+PUMPING_ENERGY = {"return": 0.008, "internal": 0.004, "waste": 0.05, "primary": 0.075}  # kWh/m3
 
 _TANG = "Tang 1984, as implemented in WaterTAP; USD 1990 brought to 2023"
 _SHARMA = "Sharma, Najafi and Qasim 2013, as implemented in WaterTAP; USD 2011 brought to 2023"
@@ -86,17 +86,17 @@ _PRICES = (
         plausible=(0, 5),
         shown=("USD/tonne", "USD/lb"),
     ),
-    Quantity(
-        "return_pumping", "kWh/m3", "Energy to pump return sludge", 0.008, _PUMPING, shown=_PER_M3
-    ),
-    Quantity(
-        "internal_pumping", "kWh/m3", "Energy to pump mixed liquor", 0.004, _PUMPING, shown=_PER_M3
-    ),
-    Quantity(
-        "waste_pumping", "kWh/m3", "Energy to pump waste sludge", 0.05, _PUMPING, shown=_PER_M3
-    ),
-    Quantity(
-        "primary_pumping", "kWh/m3", "Energy to pump primary sludge", 0.075, _PUMPING, shown=_PER_M3
+    Quantity("carbon_price", "USD/kg", "Carbon dosed, by its COD", 0.4, ILLUSTRATIVE),
+    *(
+        Quantity(
+            f"{duty}_pumping",
+            "kWh/m3",
+            f"Energy to pump {duty} sludge",
+            energy,
+            _PUMPING,
+            shown=_PER_M3,
+        )
+        for duty, energy in PUMPING_ENERGY.items()
     ),
     Quantity(
         "clarifier_drive",
@@ -106,7 +106,7 @@ _PRICES = (
         _FINANCE,
         shown=_PER_M3,
     ),
-    Quantity("mixing_power", "kW/m3", "Power to stir an unaerated tank", 0.005, _PUMPING),
+    Quantity("mixing_power", "kW/m3", "Power to stir an unaerated tank", MIXING_POWER, _PUMPING),
 )
 _ITEMS = {
     "tanks": "Tanks, annualised",
@@ -118,6 +118,7 @@ _ITEMS = {
     "pumping_energy": "Electricity for pumps",
     "mixing_energy": "Electricity for mixers and clarifier drives",
     "sludge_disposal": "Sludge treatment and disposal",
+    "carbon": "Carbon dosed",
     "upkeep": "Upkeep, labour and chemicals",
     "annual": "Annual cost: the sum of all items",
 }
@@ -161,6 +162,8 @@ class Cost(Section):
         annual["sludge_disposal"] = (
             b.ref("plant.sludge_production") * DAYS_A_YEAR * price["sludge_price"]
         )
+        if doses := b.installed("dose"):
+            annual["carbon"] = sum(each.cod for each in doses) * DAYS_A_YEAR * price["carbon_price"]
         annual["upkeep"] = price["upkeep_share"] * capital
         b.report("annual", sum(b.report(name, cost) for name, cost in annual.items()))
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from flocsheet.flowsheet.builder import Builder
 from flocsheet.flowsheet.kinetics import Component, Kinetics, Row, Symbols
 from flocsheet.flowsheet.part import Readings
 from flocsheet.flowsheet.quantity import Quantity
 from flocsheet.flowsheet.smooth import TINY, Expr
+from flocsheet.library.kinetics import asm1_influent
 from flocsheet.library.kinetics.endogenous import theta
 
 BSM1 = "IWA Benchmark Simulation Model no. 1"
@@ -35,6 +37,7 @@ class ASM1(Kinetics):
 
     model = "asm1"
     reference_temperature = 15.0
+    influent_fractions = asm1_influent.FRACTIONS
     # fmt: off
     components = (
         Component("S_I", "Inert soluble organics, as COD"),
@@ -129,6 +132,9 @@ class ASM1(Kinetics):
             "nitrogen": {**tkn, "S_NO": 1, "N2": 1},
             "charge": {"S_NH": 1 / 14, "S_NO": -1 / 14, "S_ALK": -1},
         }
+
+    def characterise(self, b: Builder) -> Row:
+        return asm1_influent.characterise(b)
 
     def review(self, readings: Readings) -> Iterable[str]:
         # No rate slows for want of either, so the model would go on past the shortage.
