@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,3 +24,7 @@ class Record:
     notes: tuple[str, ...] = ()
     """What was skipped or assumed in reading it."""
     source: Path | None = None
+    origins: Mapping[str, str] = field(default_factory=dict)
+    """The file's column and unit that each path was read from."""
+    feeds: tuple[str, ...] | None = None
+    """The plant's influents, if known: their columns are loads, and the others' are results."""

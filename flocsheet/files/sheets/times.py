@@ -1,0 +1,120 @@
+"""A table's time: a column of dates or of elapsed time, found by itself where it can be."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from flocsheet.files.sheets.dates import DAY, Moment, read_dates, read_moment
+from flocsheet.files.sheets.grid import Cell, plain
+from flocsheet.files.sheets.headers import folded
+from flocsheet.files.sheets.layout import Sheet
+from flocsheet.files.sheets.numbers import is_gap, is_number
+from flocsheet.flowsheet.errors import InputError, listed
+
+DATE_NAMES = ("date", "datetime", "date/time", "timestamp", "datum", "fecha")
+UNIT_NAMES = ("day", "days", "hour", "hours", "minutes", "seconds")
+TIME_NAMES = ("time", "t", "elapsed", "elapsedtime", *UNIT_NAMES, *DATE_NAMES)
+_SERIAL_ZERO = dt.date(1899, 12, 30).toordinal()  # of a spreadsheet's dates
+_SAMPLE = 50  # rows
+
+
+def find_time(sheet: Sheet, taken: Sequence[int]) -> list[int]:
+    """The column of time, or those of date and time of day. None if the rows are separate runs."""
+    free = [index for index in range(len(sheet.headers)) if index not in taken]
+    kinds = {index: _kind(sheet, index) for index in free}
+    names = {index: folded(sheet.headers[index].name) for index in free}
+    dates = [i for i in free if kinds[i] == "date" or names[i] in DATE_NAMES]
+    clocks = [i for i in free if kinds[i] == "clock" and i not in dates]
+    elapsed = [i for i in free if kinds[i] == "number" and names[i] in TIME_NAMES]
+    elapsed = [i for i in elapsed if not re.search("°|deg|^[CFK]$", sheet.headers[i].unit)]
+    found = dates or elapsed or clocks
+    if len(found) > 1:
+        raise InputError(
+            f"columns {listed(str(each + 1) for each in found)} could each be the time. "
+            f"Choose one, as time = {found[0] + 1}, or set time = false."
+        )
+    return dates + clocks[:1] if dates and len(clocks) == 1 else found
+
+
+def _kind(sheet: Sheet, index: int) -> str:
+    cells = [row[index] for row in sheet.rows[:_SAMPLE] if index < len(row)]
+    cells = [cell for cell in cells if not is_gap(cell)]
+    moments = [read_moment(cell) for cell in cells if not plain(cell).isdigit()]
+    counts = {
+        "date": sum(bool(each and each.fields) for each in moments),
+        "clock": sum(bool(each and not each.fields) for each in moments),
+        "number": sum(map(is_number, cells)),
+    }
+    return next((kind for kind, count in counts.items() if count > len(cells) / 2), "")
+
+
+def is_elapsed(sheet: Sheet, index: int) -> bool:
+    """Whether a column holds plain numbers that are not dates in disguise."""
+    dated = folded(sheet.headers[index].name) in DATE_NAMES and not sheet.headers[index].unit
+    compact = re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d", plain(sheet.column(index)[0]))
+    return _kind(sheet, index) == "number" and not dated and not compact
+
+
+def read_calendar(
+    sheet: Sheet, indices: Sequence[int], order: str | None
+) -> tuple[np.ndarray, dt.datetime | None]:
+    """Days from the earliest row, and its date. Rows with no date are dropped from the sheet."""
+    moments, cells = _moments(sheet, indices)
+    undated = [index for index, moment in enumerate(moments) if moment is None]
+    for index in undated:
+        if len(re.findall(r"\d+", cells[index])) > 1 or len(undated) > len(cells) / 2:
+            raise InputError(
+                f"row {sheet.lines[index]}: {cells[index]!r:.40} is not a date. Write it like "
+                "2024-01-31 08:30, or name the right column with time, or set time = false."
+            )
+    sheet.skip(undated, "no date")
+    cells = [cell for cell, moment in zip(cells, moments, strict=True) if moment]
+    found = [moment for moment in moments if moment]
+    if not all(moment.fields for moment in found):
+        return _read_clock(found, sheet.lines), None
+    seconds, notes = read_dates(found, cells, sheet.lines, order)
+    sheet.notes += notes
+    first = min(seconds)
+    return (np.array(seconds) - first) / DAY, dt.datetime.min + dt.timedelta(seconds=first - DAY)
+
+
+def _moments(sheet: Sheet, indices: Sequence[int]) -> tuple[list[Moment | None], list[str]]:
+    dates = [_serial_date(cell) for cell in sheet.column(indices[0])]
+    if any(
+        new != plain(old) for new, old in zip(dates[:1], sheet.column(indices[0]), strict=False)
+    ):
+        sheet.notes.append("The dates are numbers, and were read as a spreadsheet's day numbers.")
+    if len(indices) > 1:
+        clocks = sheet.column(indices[1])
+        dates = [
+            f"{date.removesuffix('T00:00:00')} {plain(clock)}".strip() if date else ""
+            for date, clock in zip(dates, clocks, strict=True)
+        ]
+    return [read_moment(cell) for cell in dates], dates
+
+
+def _serial_date(cell: Cell) -> str:
+    text = plain(cell)
+    if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):
+        with suppress(ValueError):
+            seconds = round(float(text.replace(",", ".")) * DAY)
+            moment = dt.datetime.fromordinal(_SERIAL_ZERO) + dt.timedelta(seconds=seconds)
+            return moment.isoformat()
+    return text
+
+
+def _read_clock(moments: Sequence[Moment], lines: Sequence[int]) -> np.ndarray:
+    """Hours and minutes alone cannot be sorted: an earlier one may belong to the next day."""
+    days = np.array([moment.seconds for moment in moments]) / DAY
+    for index, moment in enumerate(moments):
+        if bool(moment.fields) != bool(moments[0].fields) or days[index] < days[max(index - 1, 0)]:
+            raise InputError(
+                f"row {lines[index]}: times with no date must rise from row to row. Give every "
+                "row its date, or count the hours on past 24:00."
+            )
+    return days
