@@ -7,12 +7,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from flocsheet import __version__
 from flocsheet.flowsheet.errors import InputError, NoSolutionError
 from flocsheet.flowsheet.flowsheet import Changes, Flowsheet
 from flocsheet.flowsheet.measures import MeasureError, convert
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from flocsheet.files.text import PathLike
 
 FORMAT = 1
 ANSWERED = ("solved", "optimal", "washout")
@@ -114,6 +117,8 @@ class Result:
     ranges: tuple[RangeCheck, ...] = ()
     stream_rows: tuple[StreamRow, ...] = ()
     optimum: Optimum | None = None
+    version: str = field(default=__version__, kw_only=True)
+    """The release of Flocsheet that computed it."""
 
     @property
     def ok(self) -> bool:
@@ -161,6 +166,36 @@ class Result:
         ]
         return pd.DataFrame(rows).set_index(["unit", "port"])
 
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each quantity, indexed by path: its value, unit and description."""
+        import pandas as pd
+
+        self._need_answer()
+        declared = self.case.quantities
+        rows = [(p, v, declared[p].unit, declared[p].description) for p, v in self.values.items()]
+        return pd.DataFrame(rows, columns=["path", "value", "unit", "description"]).set_index(
+            "path"
+        )
+
+    def save(self, path: PathLike) -> None:
+        """Write a file of the kind that its ending names.
+
+        .json is what `load_result` opens; .csv and .xlsx hold the numbers; .html is the report,
+        and .svg its flow diagram.
+        """
+        from flocsheet.files.exports import EXPORTS, export, files_read, suffix_among
+        from flocsheet.files.text import write_whole
+        from flocsheet.report.diagram import diagram_svg
+        from flocsheet.report.page import result_page
+
+        suffix = suffix_among(path, (*EXPORTS, ".html", ".svg"))
+        if suffix in EXPORTS:
+            content = export(self, suffix)
+        else:
+            content = result_page(self) if suffix == ".html" else diagram_svg(self.case, self)
+        write_whole(path, content, files_read(self.case))
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         data: dict[str, Any] = {"format": FORMAT, "status": self.status}
@@ -183,6 +218,11 @@ class Result:
     def _need_answer(self) -> None:
         if not self.ok:
             raise NoSolutionError(f"The plant has no solution ({self.status}). {self.reason}")
+
+    def _repr_html_(self) -> str:
+        from flocsheet.report.notebook import result_html
+
+        return result_html(self)
 
     def __repr__(self) -> str:
         detail = self.reason or f"{len(self.values)} values, {len(self.warnings)} warnings"

@@ -34,4 +34,21 @@ class Plot:
     draw: Callable[[], Figure]
 
 
-Block = Note | Table | Plot
+@dataclass(frozen=True)
+class Diagram:
+    """A flow diagram, for a page or a notebook."""
+
+    title: str
+    svg: str
+    """The one piece that is markup. Names in it are already escaped."""
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    """The few numbers that a page shows large."""
+
+    figures: Sequence[tuple[str, str, str]]
+    """Each is a label, a number and its unit."""
+
+
+Block = Note | Table | Plot | Diagram | KeyFigures

@@ -1,0 +1,2 @@
+def plant_plots(result):
+    return []
