@@ -28,3 +28,16 @@ class Record:
     """The file's column and unit that each path was read from."""
     feeds: tuple[str, ...] | None = None
     """The plant's influents, if known: their columns are loads, and the others' are results."""
+
+    @property
+    def timed(self) -> bool:
+        return self.table.index.name == "time"
+
+    @property
+    def dates(self) -> pd.DatetimeIndex | None:
+        """Each row's date, to the second, if the record has dates."""
+        import pandas as pd
+
+        if self.start is None:
+            return None
+        return self.start + pd.to_timedelta((self.table.index * 86400).round(), unit="s")

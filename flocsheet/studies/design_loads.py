@@ -41,28 +41,35 @@ def design_loads(record: Record | pd.DataFrame, statistic: str = "average") -> D
     """
     record = record if isinstance(record, Record) else Record(record)
     chosen = _Statistic.named(statistic)
-    table = record.table.dropna(axis="columns", how="all")
-    feeds = record.feeds
-    if feeds is None:
-        feeds = tuple(dict.fromkeys(str(e).partition(".")[0] for e in table if e != TEMPERATURE))
+    table = record.table[load_paths(record)]
+    if table.columns.empty:
+        raise InputError(
+            f"{statistic}: the record has no column of an influent, nor {TEMPERATURE}. Map one."
+        )
     times = _days(record)
     if times is None and chosen.days > 1:
         raise InputError(f"{statistic}: needs dates. Name the record's column of them with time.")
     table = table.set_axis(np.arange(len(table), dtype=float) if times is None else times)
     table, loads, warnings = table.sort_index(), DesignLoads(), list[str]()
-    for feed in feeds:
-        if paths := [path for path in table if str(path).startswith(f"{feed}.")]:
-            daily = _daily(table[paths], f"{feed}.flow", warnings)
-            loads |= _feed_loads(daily, feed, chosen, warnings)
+    for feed in dict.fromkeys(path.partition(".")[0] for path in table if path != TEMPERATURE):
+        paths = [path for path in table if path.startswith(f"{feed}.")]
+        daily = _daily(table[paths], f"{feed}.flow", warnings)
+        loads |= _feed_loads(daily, feed, chosen, warnings)
     if TEMPERATURE in table:
         daily = _daily(table[[TEMPERATURE]], "", warnings)
         loads[TEMPERATURE] = -chosen.of(-daily[TEMPERATURE], warnings)  # cold is the hard case
-    if not loads:
-        raise InputError(
-            f"{statistic}: the record has no column of an influent, nor {TEMPERATURE}. Map one."
-        )
     loads.warnings = tuple(f"{statistic}: {each}" for each in dict.fromkeys(warnings))
     return loads
+
+
+def load_paths(record: Record) -> list[str]:
+    """The columns that act on the plant. Where its influents are not known, that is all of them."""
+    return [
+        path
+        for path, count in record.table.count().items()
+        if count
+        and (record.feeds is None or path.partition(".")[0] in record.feeds or path == TEMPERATURE)
+    ]
 
 
 @dataclass(frozen=True)
@@ -92,7 +99,7 @@ class _Statistic:
         if self.share is None:
             return float(known.mean())
         if len(known) * min(self.share, 1 - self.share) < 1 and 0 < self.share < 1:
-            warnings.append(f"{len(known)} days of {daily.name} are too few for this percentile.")
+            warnings.append(f"{len(known)} days of data are too few for this percentile.")
         return float(known.quantile(self.share))
 
     def _peak(self, daily: pd.Series, warnings: list[str]) -> float:
@@ -122,7 +129,7 @@ def _days(record: Record) -> np.ndarray | None:
     index, day = record.table.index, pd.Timedelta(days=1)
     if isinstance(index, pd.DatetimeIndex):
         days = np.asarray((index - index.min().normalize()) / day)
-    elif index.name == "time":
+    elif record.timed:
         start = record.start
         days = index.to_numpy(float) + (0 if start is None else (start - start.normalize()) / day)
     else:
@@ -198,7 +205,7 @@ def _in_proportion(
         if len(ratios) >= _FEWEST_PAIRS and ratios.min() * found[other] > raised[path] * (1 + 1e-9):
             raised[path] = float(ratios.min() * found[other])
             warnings.append(
-                f"gaps hide the peak of {path}: it is raised to its lowest recorded ratio to {other}."
+                f"gaps hide the peak of {path}: it is raised to its lowest known ratio to {other}."
             )
     return raised
 
