@@ -1,4 +1,15 @@
-"""The least-cost design as one Pyomo problem: the plant's equations, its limits, an objective."""
+"""The least-cost design as one Pyomo problem: a block of equations and limits for each load case.
+
+To size for a list of scenarios that share every decision, as reliability sizing does:
+
+    scenarios = [Condition(f"sample {n}", changes) for n, changes in enumerate(samples)]
+    result = optimize_over(flowsheet, scenarios, adapt=False)
+
+`Condition` is in `conditions`, `optimize_over` in `optimize`. The objective is that of the case
+as written (unless scenarios have shares), and the limits hold there and in every scenario.
+`result.changes` holds the decisions and `result.plant` the design. Sizes that the case computes
+are computed once, in the case as written: `sizes.sizing_of(simulator).as_built` fixes them too.
+"""
 
 from __future__ import annotations
 
@@ -6,109 +17,129 @@ import math
 from collections.abc import Sequence
 
 from pyomo.core import Any as AnyIndex
-from pyomo.core import Constraint, Objective, Var
+from pyomo.core import Block, ConcreteModel, Constraint, Objective, Var, value
 
 from flocsheet.flowsheet.assemble import assemble
-from flocsheet.flowsheet.assembly import SHARP
-from flocsheet.flowsheet.quantity import Limit
+from flocsheet.flowsheet.assembly import SHARP, Assembly
+from flocsheet.flowsheet.smooth import Expr
 from flocsheet.solvers.forward import WIDE
 from flocsheet.solvers.nlp import Verdict, program
-from flocsheet.solvers.simulator import Simulator
 from flocsheet.solvers.started import release, scaling, start_at
-from flocsheet.solvers.system import Point
-from flocsheet.studies.brief import Brief
+from flocsheet.studies.load_cases import Design, LoadCase, LoadCases, Run
 
 # Smoothing width and inoculum (g/m3) of each pass. Round corners and a seeded feed let IPOPT
 # cross overload and washout; the last pass is the plant itself, to well within any tolerance.
 _PASSES = ((WIDE, 1e-3), (SHARP, 1e-9))
 _GENTLE_PASSES = ((5 * WIDE, 0.1), (WIDE, 1e-3), (WIDE / 20, 1e-6), (SHARP, 1e-9))
 _OWN_LIMIT_WEIGHT = 100.0  # a unit's physical limit gives way only after the user's have
+_LEAST_SHARE = 1e-5  # so that a condition with no share of the year is still run cheaply
 
 
 class DesignProblem:
     """With `elastic`, limits may be broken, and the sum of the relative breaches is minimised."""
 
-    def __init__(
-        self,
-        simulator: Simulator,
-        brief: Brief,
-        limits: Sequence[Limit],
-        start: Point,
-        *,
-        elastic: bool = False,
-    ) -> None:
-        self.assembly = assembly = assemble(simulator.flowsheet)
-        self.brief, self.limits = brief, limits
-        model, system = assembly.model, simulator.system
-        at_start = {
-            path: v if math.isfinite(v) else 0.0 for path, v in system.values(start).items()
-        }
-        for path, (lower, upper) in brief.bounds.items():
-            here = at_start[path]
-            release(
-                assembly.handle(path),
-                min(max(here, lower), upper),
-                lower,
-                upper,
-                (upper - lower) / 2,
-            )
-        start_at(assembly, system, start)
-        factors = scaling(model)
+    def __init__(self, cases: LoadCases, start: Sequence[Run], *, elastic: bool = False) -> None:
+        self.cases, self.elastic = cases, elastic
+        self.model = model = ConcreteModel(name="design")
+        model.cases = Block(range(len(start)))
+        self.assemblies: list[Assembly] = []
+        weights = cases.brief.weights
+        shares = [max(case.share, _LEAST_SHARE * cases.adapt) for case in cases]
+        self.shares = [share / sum(shares) for share in shares]
+        self.aim: Expr = 0
+        self.aim_size, breaches = 0.0, 0
+        for n, (run, share) in enumerate(zip(start, self.shares, strict=True)):
+            at_start = {path: v if math.isfinite(v) else 0.0 for path, v in run.values().items()}
+            assembly = assemble(run.case.simulator.flowsheet, model.cases[n])
+            self.assemblies.append(assembly)
+            self._set_free(assembly, run, at_start)
+            breaches += self._limit(assembly, run.case, at_start)
+            if share:
+                self.aim += share * sum(w * assembly.ref(path) for path, w in weights.items())
+                self.aim_size += share * sum(abs(w * at_start[p]) for p, w in weights.items())
+        self.aim_size = self.aim_size or 1.0
+        if elastic:
+            model.aim = Objective(expr=breaches + 1e-6 * self.aim / self.aim_size)
+        else:
+            model.aim = Objective(expr=self.aim)
+            scaling(model)[model.aim] = 1 / self.aim_size
 
-        model.physical = Constraint(AnyIndex)
-        for path, _ in system.enforced:
+    def _set_free(self, assembly: Assembly, run: Run, at_start: dict[str, float]) -> None:
+        """Start a block, free its decisions, and tie what it inherits to the base case's."""
+        case, base, block = run.case, self.assemblies[0], assembly.model
+        for path, (lower, upper) in case.bounds.items():
+            here = min(max(at_start[path], lower), upper)
+            release(assembly.handle(path), here, lower, upper, (upper - lower) / 2)
+        if assembly is base:
+            for path in self.cases.machines:
+                release(base.handle(path), at_start[path], 1e-6 * at_start[path], math.inf, 0)
+        block.same = Constraint(AnyIndex)
+        for path in case.inherited:
+            # A second copy of a bound would leave its multiplier undetermined.
+            lower, upper = self.cases.brief.bounds.get(path, (0, 0))
+            least = 0 if path in self.cases.sizing.computed else -math.inf
+            own = assembly.handle(path)
+            release(own, at_start[path], least, math.inf, (upper - lower) / 2)
+            block.same[path] = own == (
+                base.handle(path) if path in base.targets else base.ref(path)
+            )
+            scaling(block)[block.same[path]] = scaling(block)[own]
+        assert run.outcome.point is not None
+        start_at(assembly, case.simulator.system, run.outcome.point)
+
+    def _limit(self, assembly: Assembly, case: LoadCase, at_start: dict[str, float]) -> Expr:
+        """Write a block's limits. Returns the weighted sum of their breaches."""
+        block, own = assembly.model, set(assembly.limits)
+        block.physical = Constraint(AnyIndex)
+        for path, _ in case.simulator.system.enforced:
             if path not in assembly.targets:
-                model.physical[path] = assembly.outputs[path] >= assembly.quantities[path].lower
-        model.limit = Constraint(AnyIndex)
-        model.breach = Var(range(len(limits)), bounds=(0, None), initialize=0)
-        for n, limit in enumerate(limits):
+                block.physical[path] = assembly.outputs[path] >= assembly.quantities[path].lower
+        block.limit = Constraint(AnyIndex)
+        block.breach = Var(range(len(case.limits)), bounds=(0, None), initialize=0)
+        breaches = 0
+        for n, limit in enumerate(case.limits):
             size, sign = abs(limit.bound) or 1.0, 1 if limit.side == "max" else -1
             excess = sign * (assembly.ref(limit.path) - limit.bound) / size
-            model.limit[n] = (None, excess - model.breach[n], 0)
-            if elastic:
-                model.breach[n].set_value(max(limit.excess(at_start[limit.path]), 0.0))
+            block.limit[n] = (None, excess - block.breach[n], 0)
+            if self.elastic:
+                block.breach[n].set_value(max(limit.excess(at_start[limit.path]), 0.0))
+                breaches += (_OWN_LIMIT_WEIGHT if limit in own else 1.0) * block.breach[n]
             else:
-                model.breach[n].fix(0)
-
-        aim = sum(weight * assembly.ref(path) for path, weight in brief.weights.items())
-        aim_size = (
-            sum(abs(weight * at_start[path]) for path, weight in brief.weights.items()) or 1.0
-        )
-        if elastic:
-            own = set(assembly.limits)
-            weights = [_OWN_LIMIT_WEIGHT if limit in own else 1.0 for limit in limits]
-            breaches = sum(weight * model.breach[n] for n, weight in enumerate(weights))
-            model.aim = Objective(expr=breaches + 1e-6 * aim / aim_size)
-        else:
-            model.aim = Objective(expr=aim)
-            factors[model.aim] = 1 / aim_size
+                block.breach[n].fix(0)
+        return breaches
 
     def solve(self, solver: str) -> Verdict:
-        model = self.assembly.model
-        ipopt = program(model, solver)
-        start = [(each, each.value) for each in model.component_data_objects(Var)]
+        ipopt = program(self.model, solver)
+        start = [(each, each.value) for each in self.model.component_data_objects(Var)]
         for passes in (_PASSES, _GENTLE_PASSES):
             for variable, number in start:
                 variable.set_value(number, skip_validation=True)
             for smoothing, inoculum in passes:
-                model.smoothing.fix(smoothing)
-                model.inoculum.fix(inoculum)
+                for block in self.model.cases.values():
+                    block.smoothing.fix(smoothing)
+                    block.inoculum.fix(inoculum)
                 verdict = ipopt.solve()
             if verdict.converged or "infeasible" in verdict.message:
                 break
         return verdict
 
-    def design(self) -> dict[str, float]:
-        """The varied quantities' values, snapped to a bound that they lie on."""
-        design = {}
-        for path, bounds in self.brief.bounds.items():
-            found, reach = self.assembly.handle(path).value, 1e-7 * (bounds[1] - bounds[0])
-            on = [end for end in bounds if abs(found - end) <= min(reach, 1e-5 * abs(end) or reach)]
-            design[path] = on[0] if on else min(max(found, bounds[0]), bounds[1])
-        return design
+    def design(self) -> Design:
+        """The varied quantities' values, each snapped to a bound that it lies on."""
+        return [
+            {p: _snapped(value(assembly.handle(p)), *ends) for p, ends in case.bounds.items()}
+            for case, assembly in zip(self.cases, self.assemblies, strict=True)
+        ]
 
-    def shadow_price(self, verdict: Verdict, n: int) -> float:
-        """d(objective)/d(bound) of the nth limit."""
-        limit = self.limits[n]
-        dual = verdict.duals.get(id(self.assembly.model.limit[n]), 0.0)
+    def shadow_price(self, verdict: Verdict, case: int, n: int) -> float:
+        """d(objective)/d(bound) of a load case's nth limit."""
+        limit = self.cases.cases[case].limits[n]
+        dual = verdict.duals.get(id(self.model.cases[case].limit[n]), 0.0)
         return dual * (1 if limit.side == "max" else -1) / (abs(limit.bound) or 1.0)
+
+
+def _snapped(found: float, lower: float, upper: float) -> float:
+    reach = 1e-7 * (upper - lower)
+    for end in (lower, upper):
+        if abs(found - end) <= min(reach, 1e-5 * abs(end) or reach):
+            return end
+    return min(max(found, lower), upper)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from flocsheet.flowsheet.errors import InputError, listed
@@ -12,10 +12,11 @@ from flocsheet.result import Decision, Frozen, Optimum, Result
 from flocsheet.solvers.forward import lost_populations, washed_out
 from flocsheet.solvers.nlp import Verdict, check_solver
 from flocsheet.solvers.simulator import Simulator
-from flocsheet.solvers.system import Point
 from flocsheet.studies.brief import Brief, read_brief
+from flocsheet.studies.conditions import Condition, conditions_of
 from flocsheet.studies.design_problem import DesignProblem
-from flocsheet.studies.solve import Reviewer
+from flocsheet.studies.load_cases import LoadCase, LoadCases, Run
+from flocsheet.studies.year import year_result
 
 _BINDING = 1e-5  # relative distance from the bound
 
@@ -34,11 +35,41 @@ def optimize(
     flowsheet = flowsheet.changed(changes or {}) if changes or table else flowsheet
     if table:
         flowsheet.tables["optimize"] = {**flowsheet.tables.get("optimize", {}), **table}
+    return optimize_over(flowsheet, conditions_of(flowsheet), solver=solver)
+
+
+def optimize_over(
+    flowsheet: Flowsheet,
+    conditions: Sequence[Condition],
+    *,
+    adapt: bool = True,
+    solver: str = "casadi",
+) -> Result:
+    """The best design for these conditions, in place of the case's own. See `LoadCases`."""
+    return find_optimum(flowsheet, conditions, adapt=adapt, solver=solver).result
+
+
+@dataclass(frozen=True)
+class Found:
+    """An optimisation's answer and, with an optimum, the problem that IPOPT solved for it."""
+
+    result: Result
+    problem: DesignProblem | None = None
+    verdict: Verdict | None = None
+
+
+def find_optimum(
+    flowsheet: Flowsheet,
+    conditions: Sequence[Condition],
+    *,
+    adapt: bool = True,
+    solver: str = "casadi",
+) -> Found:
     simulator = Simulator.of(flowsheet)
     brief = read_brief(flowsheet, flowsheet.tables.get("optimize", {}))
     _check_brief(brief, simulator)
     with simulator.lock:
-        return _Optimizer(simulator, brief, solver).run()
+        return _Optimizer(LoadCases(flowsheet, brief, conditions, adapt=adapt), solver).run()
 
 
 def _check_brief(brief: Brief, simulator: Simulator) -> None:
@@ -63,132 +94,147 @@ def _check_brief(brief: Brief, simulator: Simulator) -> None:
 
 
 class _Optimizer:
-    def __init__(self, simulator: Simulator, brief: Brief, solver: str) -> None:
-        self.simulator, self.brief, self.solver = simulator, brief, solver
-        self.reviewer = Reviewer.of(simulator)
-        self.start = self._solve({})
+    def __init__(self, cases: LoadCases, solver: str) -> None:
+        self.cases, self.solver = cases, solver
+        self.start = cases.solve([{} for _ in cases])
 
-    def run(self) -> Result:
-        nearest: Result | None = None
+    def run(self) -> Found:
+        nearest: list[Run] = []
         trouble = "no design between the bounds could be solved"
-        if self.start.reason:
-            trouble += f"; at the start: {self.start.reason}"
+        if stuck := next((run for run in self.start if run.result.reason), None):
+            trouble += f"; at the start{self._where(stuck)}: {stuck.result.reason}"
         for tries, start in enumerate(self._starts()):
             best, trouble = self._descend(start)
             if best is not None:
                 return best
-            closest, point = self._least_breach(start)
-            if closest is not None and point is not None and closest.meets_limits:
-                best, trouble = self._descend(point)
+            closest = self._least_breach(start)
+            if closest and _meet_limits(closest):
+                best, trouble = self._descend(closest)
                 if best is not None:
                     return best
-            if closest is not None:
-                nearest = min(filter(None, (nearest, closest)), key=self._breach)
+            if closest:
+                nearest = min(filter(None, (nearest, closest)), key=_breach)
                 if tries:  # two searches agree that the limits are out of reach
                     break
-        case = self.simulator.flowsheet
-        if nearest is None or nearest.meets_limits:
+        case = self.start[0].case.simulator.flowsheet
+        if not nearest or _meet_limits(nearest):
             said = f"No optimum was found: {trouble.rstrip('.')}. Check the start and the bounds."
-            return Result("failed", case, reason=said)
-        broken = tuple(each for each in nearest.limits if not each.met)
-        return Result("infeasible", case, reason=self._why_infeasible(nearest), limits=broken)
+            return Found(Result("failed", case, reason=said))
+        broken = tuple(each for run in nearest for each in run.result.limits if not each.met)
+        return Found(Result("infeasible", case, reason=self._why_not(nearest), limits=broken))
 
-    def _solve(self, design: dict[str, float]) -> Result:
-        return self.reviewer.result(self.simulator.solve(design), design)
-
-    def _starts(self) -> Iterator[Point]:
+    def _starts(self) -> Iterator[list[Run]]:
         """Solved plants within the bounds. Those where every population lives come first."""
-        simulator, bounds = self.simulator, self.brief.bounds
-        quantities = simulator.flowsheet.quantities
-        given = {
-            p: min(max(simulator.given_value(p), low), high) for p, (low, high) in bounds.items()
-        }
-
-        def between(path: str, share: float) -> float:
-            low, high = bounds[path]
-            if quantities[path].settles == "wasting" and path != "plant.srt":
-                share = 1 - share
-            return low * (high / low) ** share if low > 0 else low + share**2 * (high - low)
-
         poor = []
-        for design in (
-            given,
-            *({p: between(p, s) for p in bounds} for s in (0.7, 0.5, 0.95, 0.25)),
-        ):
-            outcome = simulator.solve(design)
-            if outcome.point is None or washed_out(simulator.system, outcome.point.x):
-                continue
-            if outcome.evaluated is None or lost_populations(simulator.system, outcome.point.x):
-                poor.append(outcome.point)
-            else:
-                yield outcome.point
+        for share in (None, 0.7, 0.5, 0.95, 0.25):
+            runs = self.cases.solve([_between(case, share) for case in self.cases])
+            health = min(map(_health, runs))
+            if health == 2:
+                yield runs
+            elif health:
+                poor.append(runs)
         yield from poor
 
-    def _descend(self, start: Point) -> tuple[Result | None, str]:
-        problem = DesignProblem(self.simulator, self.brief, self.reviewer.limits, start)
+    def _descend(self, start: list[Run]) -> tuple[Found | None, str]:
+        problem = DesignProblem(self.cases, start)
         verdict = problem.solve(self.solver)
         if not verdict.converged:
             return None, f"IPOPT ended with '{verdict.message}'"
-        result = self._solve(problem.design())
-        if not result.meets_limits:
+        runs = self.cases.solve(problem.design())
+        objective = self._objective(runs)
+        if objective is None or not _meet_limits(runs):
             return None, "IPOPT's design did not hold when solved again"
-        return self._optimal(result, problem, verdict), ""
+        results = [self._optimal(n, runs, objective, problem, verdict) for n in range(len(runs))]
+        result = year_result(self.cases, runs, results) if len(runs) > 1 else results[0]
+        return Found(result, problem, verdict), ""
 
-    def _least_breach(self, start: Point) -> tuple[Result | None, Point | None]:
-        problem = DesignProblem(
-            self.simulator, self.brief, self.reviewer.limits, start, elastic=True
-        )
+    def _least_breach(self, start: list[Run]) -> list[Run]:
+        problem = DesignProblem(self.cases, start, elastic=True)
         if not problem.solve(self.solver).converged:
-            return None, None
-        outcome = self.simulator.solve(problem.design())
-        result = self.reviewer.result(outcome, problem.design())
-        return (result, outcome.point) if result.ok else (None, None)
+            return []
+        runs = self.cases.solve(problem.design())
+        return runs if all(run.result.ok for run in runs) else []
 
-    def _breach(self, result: Result) -> float:
-        pairs = zip(self.reviewer.limits, result.limits, strict=True)
-        return sum(1e9 if c.value is None else max(limit.excess(c.value), 0) for limit, c in pairs)
-
-    def _objective(self, result: Result) -> float | None:
-        if not all(path in result for path in self.brief.weights):
+    def _objective(self, runs: list[Run]) -> float | None:
+        weights, counted = self.cases.brief.weights, [run for run in runs if run.case.share]
+        if not all(path in run.result for run in counted for path in weights):
             return None
-        return sum(weight * result[path] for path, weight in self.brief.weights.items())
+        return sum(r.case.share * w * r.result[p] for r in counted for p, w in weights.items())
 
-    def _optimal(self, result: Result, problem: DesignProblem, verdict: Verdict) -> Result | None:
-        objective = self._objective(result)
-        if objective is None:
-            return None
+    def _optimal(
+        self, n: int, runs: list[Run], objective: float, problem: DesignProblem, verdict: Verdict
+    ) -> Result:
+        """The nth load case's result, with what binds and what was decided."""
+        case, result = runs[n].case, runs[n].result
         limits = []
-        for n, (limit, check) in enumerate(zip(problem.limits, result.limits, strict=True)):
+        for m, (limit, check) in enumerate(zip(case.limits, result.limits, strict=True)):
             binding = limit.excess(result[limit.path]) > -_BINDING
-            price = problem.shadow_price(verdict, n) if binding else 0.0
+            price = problem.shadow_price(verdict, n, m) if binding else 0.0
             limits.append(replace(check, binding=binding, shadow_price=price))
         decisions = []
-        for path, (lower, upper) in self.brief.bounds.items():
-            found = result.changes[path]
+        for path, (lower, upper) in case.bounds.items():
+            found, start = result.changes[path], case.simulator.given_value(path)
             at_bound = "lower" if found == lower else "upper" if found == upper else ""
-            decisions.append(
-                Decision(path, lower, upper, self.simulator.given_value(path), found, at_bound)
-            )
+            decisions.append(Decision(path, lower, upper, start, found, at_bound))
         optimum = Optimum(
-            Frozen(self.brief.weights),
+            Frozen(self.cases.brief.weights),
             objective,
             self._objective(self.start),
-            self.start.meets_limits,
+            _meet_limits(self.start),
             tuple(decisions),
         )
         status = "optimal" if result.status == "solved" else result.status
         return replace(result, status=status, limits=tuple(limits), optimum=optimum)
 
-    def _why_infeasible(self, nearest: Result) -> str:
-        quantities = nearest.case.quantities
-        lines = []
-        for check in (each for each in nearest.limits if not each.met):
-            say = quantities[check.path].say
-            reached = "undefined" if check.value is None else say(check.value)
-            lines.append(
-                f"{check.path} cannot be held to its {check.side} of {say(check.bound)}: "
-                f"the nearest that can be reached is {reached}."
-            )
-        pinned = [path for path, ends in self.brief.bounds.items() if nearest.changes[path] in ends]
+    def _where(self, run: Run) -> str:
+        return f" in condition '{run.case.name}'" if len(self.start) > 1 else ""
+
+    def _why_not(self, nearest: list[Run]) -> str:
+        lines, pinned = [], {}
+        for run in nearest:
+            broken = [each for each in run.result.limits if not each.met]
+            for check in broken:
+                say = run.result.case.quantities[check.path].say
+                reached = "undefined" if check.value is None else say(check.value)
+                lines.append(
+                    f"{check.path} cannot be held to its {check.side} of {say(check.bound)}"
+                    f"{self._where(run)}: the nearest that can be reached is {reached}."
+                )
+            for path, ends in self.cases.brief.bounds.items():
+                if broken and {**nearest[0].numbers, **run.numbers}[path] in ends:
+                    pinned[path] = None
         widen = f", or widen the bounds of {listed(pinned, 'or')}" if pinned else ""
         return " ".join([*lines, f"Ease the limit{widen}."])
+
+
+def _between(case: LoadCase, share: float | None) -> dict[str, float]:
+    """A design this far from mean to generous; with None, the case's own, within the bounds."""
+    design, quantities = {}, case.simulator.flowsheet.quantities
+    for path, (low, high) in case.bounds.items():
+        if share is None:
+            design[path] = min(max(case.simulator.given_value(path), low), high)
+            continue
+        wastes = quantities[path].settles == "wasting" and path != "plant.srt"
+        far = 1 - share if wastes else share
+        design[path] = low * (high / low) ** far if low > 0 else low + far**2 * (high - low)
+    return design
+
+
+def _health(run: Run) -> int:
+    """0 is no use as a start; 1 has no answer or has lost a population; 2 is thriving."""
+    system, point = run.case.simulator.system, run.outcome.point
+    if point is None or washed_out(system, point.x):
+        return 0
+    return 1 if run.outcome.evaluated is None or lost_populations(system, point.x) else 2
+
+
+def _meet_limits(runs: list[Run]) -> bool:
+    return all(run.result.meets_limits for run in runs)
+
+
+def _breach(runs: list[Run]) -> float:
+    return sum(
+        1e9 if check.value is None else max(limit.excess(check.value), 0)
+        for run in runs
+        for limit, check in zip(run.case.limits, run.result.limits, strict=True)
+    )

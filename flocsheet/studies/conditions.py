@@ -1,0 +1,116 @@
+"""The `[conditions]` tables: the seasons, peaks and outages that one plant must cope with."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from flocsheet.flowsheet.errors import InputError, Problems, suggest
+from flocsheet.flowsheet.flowsheet import Changes, Flowsheet
+from flocsheet.flowsheet.part import flatten
+from flocsheet.flowsheet.quantity import Limit, Quantity
+from flocsheet.flowsheet.tables import Table
+
+BASE = "base"
+MOST_CONDITIONS = 100
+_SHARE = Quantity("share", "", "Share of the year", upper=1)
+_ROUNDING = 1e-3  # so that three shares of 0.3333 make a year
+
+
+class _FromRecord(Table):
+    record: str
+    statistic: str
+
+
+class _ConditionTable(Table):
+    set: dict[str, Any] = {}
+    limits: dict[str, Any] = {}
+    share: Any = 0
+    from_record: _FromRecord | None = None
+
+
+@dataclass(frozen=True)
+class Condition:
+    """The case with some values changed. The case as written takes the rest of the year."""
+
+    name: str
+    changes: Changes = field(default_factory=dict)
+    limits: tuple[Limit, ...] = ()
+    """These replace the case's limits on the same path and side."""
+    share: float = 0.0
+
+
+def conditions_of(flowsheet: Flowsheet) -> tuple[Condition, ...]:
+    return read_conditions(flowsheet, flowsheet.tables.get("conditions", {}))
+
+
+def read_conditions(
+    flowsheet: Flowsheet, written: Any, *, needs_unit: bool = False
+) -> tuple[Condition, ...]:
+    if not isinstance(written, Mapping):
+        raise InputError("conditions: give each one a table, headed as in [conditions.winter].")
+    if len(written) > MOST_CONDITIONS:
+        raise InputError(f"conditions: a case may have at most {MOST_CONDITIONS}. Remove some.")
+    found, problems = [], Problems()
+    for name, table in written.items():
+        with problems.gathering():
+            found.append(_read_one(flowsheet, name, table, needs_unit))
+    total = sum(each.share for each in found)
+    if total > 1 + _ROUNDING:
+        problems.add(f"conditions: the shares add up to {total:.4g}, more than a year. Lower them.")
+    problems.raise_any()
+    if total > 1 - _ROUNDING:
+        found = [Condition(c.name, c.changes, c.limits, c.share / total) for c in found]
+    return tuple(found)
+
+
+def _read_one(flowsheet: Flowsheet, name: str, written: Any, needs_unit: bool) -> Condition:
+    place, problems = f"conditions.{name}", Problems()
+    if name == BASE or not name.strip():
+        raise InputError(f"{place}: choose another name; '{BASE}' is the case as written.")
+    table = _ConditionTable.read(written, place)
+    changes: dict[str, Any] = {}
+    if table.from_record:
+        with problems.gathering(f"{place}.from_record: "):
+            changes.update(_recorded(flowsheet, table.from_record))
+    for path, value in flatten(table.set):
+        with problems.gathering(f"{place}.set: "):
+            _check_changeable(flowsheet, path)
+            changes[path] = flowsheet.read(path, value, needs_unit=needs_unit)
+    with problems.gathering(f"{place}: "):
+        limits = tuple(flowsheet.read_limits(table.limits, needs_unit=needs_unit))
+    with problems.gathering():
+        share = _SHARE.read(f"{place}.share", table.share)
+    problems.raise_any()
+    return Condition(name, changes, limits, share)
+
+
+def _check_changeable(flowsheet: Flowsheet, path: str) -> None:
+    owner, _, name = path.partition(".")
+    options = flowsheet.parts[owner].options if owner in flowsheet.parts else ()
+    if any(option.name == name for option in options):
+        raise InputError(f"{path}: is the same in every condition. Set it in the case itself.")
+    if flowsheet.quantity(path).built:
+        outage = f"{owner}.in_service"
+        raise InputError(
+            f"{path}: is built once, for every condition. "
+            + (f"Set {outage} instead." if outage in flowsheet.quantities else "Remove it.")
+        )
+
+
+def _recorded(flowsheet: Flowsheet, source: _FromRecord) -> dict[str, float]:
+    from flocsheet.studies.design_loads import design_loads
+
+    if source.record not in flowsheet.records:
+        raise InputError(
+            f"there is no [records.{source.record}]. {suggest(source.record, flowsheet.records)}"
+        )
+    loads = design_loads(flowsheet.records[source.record], source.statistic)
+    # A record may hold effluent columns too, and those are for the plant to work out.
+    feeds = {name for name, unit in flowsheet.units.items() if not unit.has_inlet}
+    return {
+        path: value
+        for path, value in loads.items()
+        if path.partition(".")[0] in feeds or path == "plant.temperature"
+    }
