@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pyomo.core import exp
 
 from flocsheet.flowsheet.builder import UnitBuilder
-from flocsheet.flowsheet.kinetics import Row
+from flocsheet.flowsheet.kinetics import Component, Row
 from flocsheet.flowsheet.part import Readings
 from flocsheet.flowsheet.quantity import Option, Quantity
 from flocsheet.flowsheet.smooth import Expr, above_zero, larger, smaller
@@ -62,7 +62,32 @@ def settle(b: UnitBuilder, duty: Duty, layers: int, feed_layer: int | None) -> t
     b.report("solids_held", volume * sum(solids) / 1000)
     b.report("blanket_load", solids[fed] / peak)
     clear, thick = (b.share(solids[n] / (duty.feed_solids + 1e-20)) for n in (0, -1))
-    return with_solids_scaled(b, clear), with_solids_scaled(b, thick)
+    overflow, underflow = (dict(with_solids_scaled(b, factor)) for factor in (clear, thick))
+    if b.assembly.dynamic:
+        # The layers hold solids as one lump, which has the make-up of the feed of the moment.
+        make_up = {
+            each.name: b.inlet.concentrations[each.name] / (duty.feed_solids + 1e-20)
+            for each in b.reactions.components
+            if each.particulate
+        }
+        b.install("store", solids=volume * sum(solids), make_up=make_up)
+        for each in (each for each in b.reactions.components if not each.particulate):
+            overflow[each.name], underflow[each.name] = _dissolved(
+                b, duty, each, volume, layers, fed
+            )
+    return overflow, underflow
+
+
+def _dissolved(
+    b: UnitBuilder, duty: Duty, component: Component, volume: Expr, layers: int, fed: int
+) -> tuple[Expr, Expr]:
+    """A solute in the top and bottom layers. At steady state every layer equals the feed."""
+    feed = b.inlet.concentrations[component.name]
+    names = [f"layer{n + 1}.{component.name}" for n in range(layers)]
+    levels = [b.concentration(name, component, feed) for name in names]
+    for name, net_inflow in zip(names, _carried(duty, feed, levels, fed), strict=True):
+        b.accumulate(name, net_inflow, volume)
+    return levels[0], levels[-1]
 
 
 def _carried(duty: Duty, feed: Expr, layers: list[Expr], fed: int) -> Iterable[Expr]:
