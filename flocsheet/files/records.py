@@ -13,7 +13,6 @@ from flocsheet.files.sheets.headers import folded
 from flocsheet.files.sheets.layout import Sheet, lay_out
 from flocsheet.files.sheets.reading import Reading
 from flocsheet.files.sheets.settings import Column, Settings
-from flocsheet.files.sheets.times import TIME_NAMES
 from flocsheet.files.sheets.workbook import is_workbook, read_sheets
 from flocsheet.files.text import PathLike, read_bytes
 from flocsheet.flowsheet.errors import InputError, Problems
@@ -114,7 +113,7 @@ def _find_sheet(data: bytes, settings: Settings, named: list[str], flowsheet: Fl
     first: Sheet | InputError | None = None
     for grid in _grids(data, settings, named):
         try:
-            sheet = lay_out(grid, [*wanted, *TIME_NAMES], settings.header_row)
+            sheet = lay_out(grid, wanted, settings.header_row)
         except InputError as error:
             first = first or error
             continue

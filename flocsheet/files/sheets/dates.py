@@ -8,6 +8,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from flocsheet.files.sheets.grid import Cell, plain
 from flocsheet.flowsheet.errors import InputError
 
@@ -32,7 +34,7 @@ _CLOCK = re.compile(
     r"(?: ?(?P<sign>[-+])(?P<zone_hours>\d\d?):?(?P<zone_minutes>\d\d)?)?$"
 )
 _FILLER = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|^[a-z]-|(?<=\d)(st|nd|rd|th|t$)|\bde\b")
-_ORDERS = ("DMY", "MDY", "YMD")
+ORDERS = ("DMY", "MDY", "YMD")
 _FIRST_CENTURY_YEAR = 1969  # of two-digit years, as in POSIX
 
 
@@ -102,7 +104,7 @@ def _date_fields(text: str) -> tuple[tuple[str, ...], tuple[str, ...]] | None:
         if len(first) == 4 and len(third) <= 2:
             return (first, second, third), ("YMD",)
         if len(first) <= 2 and len(third) in (2, 4):
-            return (first, second, third), _ORDERS[: 2 if len(third) == 4 else 3]
+            return (first, second, third), ORDERS[: 2 if len(third) == 4 else 3]
         return None
     words, figures = re.findall(r"[a-z]+", text), re.findall(r"[0-9]+", text)
     if len(words) != 1 or len(words[0]) < 3 or re.search(r"[^-a-z0-9/., ]", text):
@@ -125,7 +127,7 @@ def read_dates(
     dates = {moment[:2]: moment for moment in moments}
     days = {
         each: {key: moment.day(each) for key, moment in dates.items()}
-        for each in ([order] if order else _ORDERS)
+        for each in ([order] if order else ORDERS)
     }
 
     def where(key: object) -> str:
@@ -141,9 +143,9 @@ def read_dates(
             reason = "the calendar"
         raise InputError(f"the date {where(faults[best][0])} does not fit {reason}. Correct it.")
     notes = []
-    spans = {each: max(days[each].values()) - min(days[each].values()) for each in valid}  # type: ignore[type-var, operator]
-    if len(valid) > 1 and "YMD" in valid:  # days mistaken for years scatter a record widely
-        valid = [e for e in valid if spans[e] <= 40 * min(spans.values()) or spans[e] <= 366]
+    spans = {each: np.ptp([day or 0 for day in days[each].values()]) for each in valid}
+    if spans.get("YMD", 0) > max(366, 10 * min(spans.values())):
+        valid.remove("YMD")  # days mistaken for years scatter a record over decades
     for other in valid[1:]:
         if differing := [key for key in dates if days[other][key] != days[valid[0]][key]]:
             meanings = (dt.date.fromordinal(days[e][differing[0]] or 1) for e in (valid[0], other))

@@ -8,9 +8,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 
-from flocsheet.files.sheets.dates import is_moment
-from flocsheet.files.sheets.grid import MOST_ROWS, Grid, check_size, plain
+from flocsheet.files.sheets.grid import MOST_COLUMNS, Grid, check_size, plain
+from flocsheet.files.sheets.layout import is_value
 from flocsheet.files.sheets.numbers import is_number
 from flocsheet.files.sheets.settings import Settings
 from flocsheet.files.text import decode
@@ -30,11 +31,12 @@ def read_delimited(data: bytes, settings: Settings, headers: Sequence[str]) -> G
     """`headers` are those that the case asks for: they tell one code page from another."""
     text, notes = _text(data, settings.encoding, headers)
     text = text.rstrip("\x1a")  # the end mark of DOS
-    check_size(text.count("\n") // 3 if text.count("\n") > MOST_ROWS else 0)
+    check_size(text.count("\n"))
     separator: str | None = settings.separator
     if declared := re.match(r'"?sep=([^\n"])"?[,;\t]*\n', text, re.IGNORECASE):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     separator = separator or max(_SEPARATORS, key=lambda each: _fit(text[:_SAMPLE], each))
+    check_size(0, 0, 0 if separator == " " else text.count(separator))
     return Grid(separator, notes=notes).fill(_split(text, separator))
 
 
@@ -47,27 +49,28 @@ def _text(data: bytes, encoding: str | None, headers: Sequence[str]) -> tuple[st
                 f"encoding: the file cannot be read as {encoding!r:.40}. Name another, such as "
                 '"utf-8" or "cp1250", or leave it out.'
             ) from None
-    if b"\0" in data or data[:2] in (b"\xff\xfe", b"\xfe\xff") or _is_utf8(data):
-        return decode(data, "file"), []
-    foreign = [plain(each).casefold() for each in headers if not each.isascii()]
-    readings = {}
+    start = data[:200]
+    if data[:2] in (b"\xff\xfe", b"\xfe\xff", b"\0\0") or (
+        abs(start[::2].count(0) - start[1::2].count(0)) > len(start) / 10
+    ):
+        return decode(data, "file"), []  # two or four bytes to a letter
+    data = data.replace(b"\0", b"")  # the padding of fixed-width exports
+    text = data.decode(errors="replace")
+    strays = text.count("\ufffd")
+    if not strays or strays < len(re.findall("[\xa0-\xff]", text[:_SAMPLE])):
+        return decode(text.encode(), "file"), []  # a stray byte spoils no more than its own cell
+    expected = [plain(each).casefold() for each in headers if not each.isascii()]
+    expected += ["m3", "°c", "°f"]
+    scores = {}
     for page in _CODE_PAGES:
         with suppress(UnicodeError):
-            start = plain(data[: data.rfind(b"\n", 0, _SAMPLE) + 1 or None].decode(page))
-            readings[page] = sum(each in start.casefold() for each in foreign)
-    for page in sorted(readings, key=lambda each: -readings[each]):
+            sample = plain(data[: data.rfind(b"\n", 0, _SAMPLE) + 1 or _SAMPLE].decode(page))
+            scores[page] = sum(each in sample.casefold() for each in expected)
+    for page in sorted(scores, key=lambda each: -scores[each]):
         with suppress(UnicodeError):
             note = f"The file is not UTF-8, and was read as {page}. If that is wrong, set encoding."
             return decode(data.decode(page).encode(), "file"), [note]
     raise InputError("file: is not text in a known encoding. Save it as UTF-8, or set encoding.")
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeError:
-        return False
-    return True
 
 
 def _fit(sample: str, separator: str) -> tuple[bool, float]:
@@ -78,7 +81,7 @@ def _fit(sample: str, separator: str) -> tuple[bool, float]:
     except InputError:
         return False, 0.0
     cells = Counter(cell for row in rows for cell in row if re.search(r"\d", cell))
-    readable = sum(count for cell, count in cells.items() if is_number(cell) or is_moment(cell))
+    readable = sum(count for cell, count in cells.items() if is_value(cell))
     splits = sum(len(row) > 1 for row in rows) > len(rows) / 2 or _splits_last(rows)
     return splits and readable > 0, readable / (cells.total() or 1)
 
@@ -88,16 +91,22 @@ def _splits_last(rows: Sequence[Sequence[str]]) -> bool:
     return 0 < len(rows) < 12 and len(rows[-1]) > 1 and any(map(is_number, rows[-1]))
 
 
+def _holds_rows(cell: str, separator: str) -> bool:
+    """Whether a cell of several lines has swallowed the rows below it."""
+    rows = (line.split(separator)[:10] for line in cell.split("\n")[1:4])
+    return any(sum(map(is_value, row)) > 1 for row in rows)
+
+
 def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     if separator == " ":
         for line, row in enumerate(io.StringIO(text), 1):
-            yield line, [quoted or bare for quoted, bare in _SPACED.findall(row)]
+            found = islice(_SPACED.finditer(re.sub("^# +", "#", row)), MOST_COLUMNS + 1)
+            yield line, [each[1] or each[2] or "" for each in found]
         return
     reader, line = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), 1
-    swallowed = re.compile(rf"\n[^\n{re.escape(separator)}]*\d[^\n]*?{re.escape(separator)} *\S*\d")
     try:
         for cells in reader:
-            if reader.line_num > line and any(swallowed.search(cell[:2000]) for cell in cells):
+            if reader.line_num > line and any(_holds_rows(cell, separator) for cell in cells):
                 raise csv.Error
             yield line, [cell.strip() for cell in cells]
             line = reader.line_num + 1

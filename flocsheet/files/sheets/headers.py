@@ -29,31 +29,36 @@ class Header:
 
     def unit_like(self, wanted: str) -> str | None:
         """Its unit, if it has one. An InputError if that is not of the wanted kind."""
-        if self.unit in ("", "-"):
+        unit = spelt(self.unit)
+        if unit in ("", "-"):
             return None
         try:
             if _MULTIPLIER.search(self.name):
                 raise MeasureError("it seems to hold a multiplier")
-            convert(1.0, self.unit, wanted)
+            convert(1.0, unit, wanted)
         except MeasureError as error:
             raise InputError(
                 f"the header {self.text!r:.80} gives no usable unit: {error}."
             ) from None
-        return self.unit
+        return unit
+
+
+def spelt(unit: str) -> str:
+    """In a table that is all in capitals, MG/L is not millions of gallons to the litre."""
+    return re.sub(r"^M[Gg](?=[^/]*/ ?[Ll]\b)", "mg", unit)
 
 
 @lru_cache(maxsize=4096)
 def read_header(cell: Cell, below: Cell = "") -> Header:
     """`below` is its cell in a row of units, if there is one."""
     text = plain(cell)[:200].lstrip("# ")
-    if unit := plain(below)[:200]:
-        bracketed = _BRACKETED.fullmatch(unit)
-        if bracketed and not bracketed[1]:
-            unit = bracketed[2] or bracketed[3] or ""
-        return Header(text, read_header(cell).name, unit)
+    name, unit = text, ""
     if match := _BRACKETED.fullmatch(text) or _TRAILING.fullmatch(text):
-        return Header(text, match[1], (match[match.lastindex or 0] or "").strip())
-    return Header(text, text)
+        name, unit = match[1], (match[match.lastindex or 0] or "").strip()
+    lower = plain(below)[:200]
+    if (match := _BRACKETED.fullmatch(lower)) and not match[1]:
+        lower = match[2] or match[3] or ""
+    return Header(text, name, unit if lower in ("", "-") else lower)
 
 
 def folded(name: str) -> str:

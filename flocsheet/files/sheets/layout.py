@@ -15,8 +15,8 @@ from flocsheet.flowsheet.errors import InputError
 
 MOST_TITLE_ROWS = 100
 _SUMMARY = re.compile(
-    r"((grand|sub|monthly|weekly|annual) ?)?(totals?|sum|summe|gesamt|average|avg|mean|median"
-    r"|m(in|ax)(imum)?|std?\.? ?dev|count|mittelwert|moyenne|media|promedio)[.:]?",
+    r"((grand|sub|monthly|weekly|annual) ?)?((totals?|average|mean)\b.*|sum|summe|gesamt|avg"
+    r"|median|m(in|ax)(imum)?|std?\.? ?dev|count|mittelwert|moyenne|media|promedio)[.:]?",
     re.IGNORECASE,
 )
 
@@ -74,7 +74,7 @@ def lay_out(grid: Grid, names: Collection[str], header_row: int | None) -> Sheet
     return sheet
 
 
-def _is_value(cell: Cell) -> bool:
+def is_value(cell: Cell) -> bool:
     return is_number(cell) or is_moment(cell)
 
 
@@ -97,27 +97,27 @@ def _first_data(grid: Grid) -> int:
     rows = grid.rows[:MOST_TITLE_ROWS]
     usual = Counter(map(len, rows)).most_common(1)[0][0]
     for index, row in enumerate(rows):
-        worded = not all(_is_value(cell) or is_gap(cell) for cell in row)
-        if any(map(_is_value, row)) and not (worded and _filled(row) <= 2 < usual):
+        worded = not all(is_value(cell) or is_gap(cell) for cell in row)
+        if any(map(is_value, row)) and not (worded and _filled(row) <= 2 < usual):
             return index
     return 0
 
 
 def _wordy_header(grid: Grid) -> int | None:
     """The fullest row of words alone that comes before the figures have begun in earnest."""
-    best, in_a_row = None, 0
+    best = None
     rows = grid.rows[:MOST_TITLE_ROWS]
     for index, row in enumerate(rows[:-1]):
-        if any(map(_is_value, row)):
-            in_a_row += all(_is_value(cell) or is_gap(cell) for cell in row) or _filled(row) > 2
-            if in_a_row:
+        if any(map(is_value, row)):
+            if _filled(row) > 2 or all(is_value(cell) or is_gap(cell) for cell in row):
                 break
         elif not all(map(is_gap, row)):
             units = best == index - 1 and _is_units(row, surely=True)
             if best is None or (_filled(row) >= _filled(rows[best]) and not units):
                 best = index
-    lone_title = best is not None and _filled(rows[best]) == 1 < _filled(rows[-1])
-    return None if lone_title and best is not None and rows[best][0] != "" else best
+    if best is not None and _filled(rows[best]) == 1 < max(map(_filled, rows)):
+        return None  # a title
+    return best
 
 
 def _is_units(row: Sequence[Cell], *, surely: bool = False) -> bool:
@@ -127,7 +127,7 @@ def _is_units(row: Sequence[Cell], *, surely: bool = False) -> bool:
     )
     like = sum(bool(unit.fullmatch(each)) for each in words)
     return like > (len(words) / 2 if surely else 0) and not any(
-        _is_value(each) for each in words if not re.fullmatch(r"1/\w+|1000 .*", each)
+        is_value(each) for each in words if not re.fullmatch(r"1/\w+|1000 .*", each)
     )
 
 
@@ -142,7 +142,7 @@ def _skip_asides(sheet: Sheet, top: Sequence[Sequence[Cell]]) -> None:
         and (
             _SUMMARY.fullmatch(label)
             or (label[0] == "#" and not is_gap(label) and not re.fullmatch(r"#\d+", label))
-            or not (any(map(_is_value, row)) or all(map(is_gap, row)))
+            or not (any(map(is_value, row)) or all(map(is_gap, row)))
         )
     ]
     if asides:

@@ -7,12 +7,13 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from flocsheet.files.sheets.grid import Cell, on_rows, plain
+from flocsheet.files.sheets.headers import spelt
 from flocsheet.flowsheet.errors import InputError
 from flocsheet.flowsheet.measures import LONGEST_MEASURE, MeasureError, convert, read_number
 
@@ -26,10 +27,13 @@ _FIGURE = re.compile(
     re.ASCII,
 )
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
-_WITH_MARK = {
-    ".": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}([, '’]\d{2,3})*[, '’]\d{3})(\.\d*)?([eE][-+]?\d+)?"),
-    ",": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}([. '’]\d{3})+)(,\d*)?([eE][-+]?\d+)?"),
+_WITH_MARK = {  # plain, or in groups of three (of two in India) with one kind of mark between
+    ".": re.compile(
+        r"[-+]?(\d*(\.\d*)?([eE][-+]?\d+)?|[1-9]\d{0,2}([, '’])(\d{2,3}\4)*\d{3}(\.\d*)?)"
+    ),
+    ",": re.compile(r"[-+]?(\d*(,\d*)?([eE][-+]?\d+)?|[1-9]\d{0,2}([. '’])(\d{3}\4)*\d{3}(,\d*)?)"),
 }
+_MARK_SAMPLE = 2000  # rows
 _OTHER = {".": ",", ",": "."}
 _BELOW_LIMIT = {
     "half": (0.5, "half the limit"),
@@ -78,8 +82,13 @@ class NumberReader:
     settings: Settings
     lines: Sequence[int]
     """The row number of each cell of a column."""
-    marks_elsewhere: Callable[[], set[str]]
-    """The decimal marks of the rest of the file."""
+    separator: str
+    rows: Sequence[Sequence[Cell]]
+    """The whole table: its other columns may show which mark is the decimal one."""
+
+    @cached_property
+    def _marks_elsewhere(self) -> set[str]:
+        return marks_shown({cell for row in self.rows[:_MARK_SAMPLE] for cell in row})
 
     def read(self, cells: Sequence[Cell], unit: str) -> tuple[np.ndarray, list[str]]:
         """A column as numbers of `unit`, with NaN for a gap, and notes of what was assumed."""
@@ -145,7 +154,7 @@ class NumberReader:
             raise unreadable
         value = read_number(figure["digits"].replace(_OTHER[mark], "").replace(mark, "."))
         try:
-            value = convert(value, figure["unit"] or unit, unit)
+            value = convert(value, spelt(figure["unit"]) or unit, unit)
         except MeasureError:
             raise unreadable from None
         if figure["side"] in ("<", "≤"):
@@ -161,13 +170,15 @@ class NumberReader:
         either = _EITHER_WAY.fullmatch(digits)
         if not possible or told or not either:
             return (told or possible[0]) if possible else "", ""
-        marks = shown() or self.marks_elsewhere()
+        marks = shown() or self._marks_elsewhere
+        if self.separator == "," and either[1] == "." and "," not in marks:
+            return ".", ""  # where commas part the columns, points are decimal
         if len(marks) != 1:
             raise MeasureError(
                 f"'{digits}' is ambiguous: the '{either[1]}' may mark thousands or decimals. "
                 'Give the decimal mark, as decimal = "." or decimal = ","'
             )
         (mark,) = marks
-        if mark == either[1] or shown():
+        if shown():
             return mark, ""
-        return mark, f"was read as thousands, since other columns have the decimal mark '{mark}'"
+        return mark, f"was read with the decimal mark '{mark}' of other columns (see decimal)"

@@ -6,7 +6,6 @@ import datetime as dt
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,20 +14,19 @@ import numpy as np
 from flocsheet.files.sheets.grid import on_rows
 from flocsheet.files.sheets.headers import find_column, folded, matching
 from flocsheet.files.sheets.layout import Sheet
-from flocsheet.files.sheets.numbers import NumberReader, has_unit, is_number, marks_shown
+from flocsheet.files.sheets.numbers import NumberReader, has_unit, is_number
 from flocsheet.files.sheets.settings import Column, Settings
 from flocsheet.files.sheets.times import UNIT_NAMES, find_time, is_elapsed, read_calendar
 from flocsheet.flowsheet.errors import InputError, Problems, listed
 from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.flowsheet.measures import MeasureError, convert
-from flocsheet.flowsheet.quantity import LARGEST_VALUE, Quantity
+from flocsheet.flowsheet.quantity import LARGEST_VALUE
 from flocsheet.flowsheet.record import Record
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _SPIKE = 30  # times the ninth decile: beyond any storm, but short of a slipped thousands mark
-_MARK_SAMPLE = 2000  # rows
 
 
 @dataclass
@@ -87,12 +85,13 @@ class Reading:
                 if exact and not any(name in self.flowsheet.quantities for name in rivals):
                     with problems.gathering(f"{path}: "):
                         found[path] = find_column(path, headers)
+        misspelt = Problems()
         for index, header in enumerate(headers):
             owner, dot, _ = header.name.partition(".")
-            misspelt = dot and owner in self.flowsheet.parts and index not in found.values()
-            if misspelt and not columns and not problems.found:
-                with problems.gathering(f"{self._label(index)}: "):
+            if dot and owner in self.flowsheet.parts and index not in (*taken, *found.values()):
+                with misspelt.gathering(f"{self._label(index)} is not read: "):
                     self.flowsheet.quantity(header.name)
+        (self.sheet.notes if columns else problems.found).extend(misspelt.found)
         problems.raise_any()
         if not found and not columns:
             raise InputError(
@@ -163,19 +162,10 @@ class Reading:
         cells = [cell for cell in self.sheet.column(index) if is_number(cell)]
         return bool(cells) and all(isinstance(c, str) and has_unit(c) for c in cells)
 
-    @cached_property
-    def _marks(self) -> set[str]:
-        """A table that is separated by commas has decimal points, unless it shows otherwise."""
-        rows = self.sheet.rows[:_MARK_SAMPLE]
-        shown = marks_shown({cell for row in rows for cell in row})
-        commas = any(
-            "," in cell for row in rows for cell in row if isinstance(cell, str) and is_number(cell)
-        )
-        return shown or ({"."} if self.sheet.separator == "," and not commas else set())
-
     def _numbers(self, path: str, index: int, unit: str, wanted: str) -> np.ndarray:
-        reader = NumberReader(self.settings, self.sheet.lines, lambda: self._marks)
-        values, notes = reader.read(self.sheet.column(index), unit)
+        sheet = self.sheet
+        reader = NumberReader(self.settings, sheet.lines, sheet.separator, sheet.rows)
+        values, notes = reader.read(sheet.column(index), unit)
         if np.isnan(values).all():
             raise InputError(
                 f"{self._label(index)} holds no numbers. Check the column; if it holds formulas, "
@@ -187,7 +177,7 @@ class Reading:
 
     def _screen(self, path: str, values: np.ndarray) -> np.ndarray:
         """What cannot be becomes a gap. What is only unlikely is kept, and pointed out."""
-        quantity: Quantity = self.flowsheet.quantity(path)
+        quantity = self.flowsheet.quantity(path)
 
         def remark(chosen: np.ndarray, text: str) -> None:
             if chosen.any():

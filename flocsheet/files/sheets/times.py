@@ -5,12 +5,11 @@ from __future__ import annotations
 import datetime as dt
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
-from flocsheet.files.sheets.dates import DAY, Moment, read_dates, read_moment
-from flocsheet.files.sheets.grid import Cell, plain
+from flocsheet.files.sheets.dates import DAY, ORDERS, Moment, read_dates, read_moment
+from flocsheet.files.sheets.grid import plain
 from flocsheet.files.sheets.headers import folded
 from flocsheet.files.sheets.layout import Sheet
 from flocsheet.files.sheets.numbers import is_gap, is_number
@@ -18,20 +17,25 @@ from flocsheet.flowsheet.errors import InputError, listed
 
 DATE_NAMES = ("date", "datetime", "date/time", "timestamp", "datum", "fecha")
 UNIT_NAMES = ("day", "days", "hour", "hours", "minutes", "seconds")
-TIME_NAMES = ("time", "t", "elapsed", "elapsedtime", *UNIT_NAMES, *DATE_NAMES)
-_SERIAL_ZERO = dt.date(1899, 12, 30).toordinal()  # of a spreadsheet's dates
+_TIME_NAMES = ("time", "t", "elapsed", "elapsedtime", *UNIT_NAMES, *DATE_NAMES)
+_SERIAL_ZERO = dt.datetime(1899, 12, 30)  # of a spreadsheet's dates
 _SAMPLE = 50  # rows
 
 
 def find_time(sheet: Sheet, taken: Sequence[int]) -> list[int]:
-    """The column of time, or those of date and time of day. None if the rows are separate runs."""
+    """The columns that together give the time. There are none if the rows are separate runs."""
     free = [index for index in range(len(sheet.headers)) if index not in taken]
     kinds = {index: _kind(sheet, index) for index in free}
     names = {index: folded(sheet.headers[index].name) for index in free}
+    parts = [i for each in ("year", "month", "day") for i in free if names[i] == each]
+    if [names[i] for i in parts] == ["year", "month", "day"] and "date" not in kinds.values():
+        return parts + [i for i in free if kinds[i] == "clock"][:1]
     dates = [i for i in free if kinds[i] == "date" or names[i] in DATE_NAMES]
     clocks = [i for i in free if kinds[i] == "clock" and i not in dates]
-    elapsed = [i for i in free if kinds[i] == "number" and names[i] in TIME_NAMES]
-    elapsed = [i for i in elapsed if not re.search("°|deg|^[CFK]$", sheet.headers[i].unit)]
+    elapsed = [i for i in free if kinds[i] == "number" and names[i] in _TIME_NAMES]
+    elapsed = [i for i in elapsed if sheet.headers[i].name != "T"]  # a temperature, as a rule
+    if not dates and [names[i] for i in parts] == ["month", "day"]:
+        raise InputError("there are columns of month and day. Add one of the year, headed Year.")
     found = dates or elapsed or clocks
     if len(found) > 1:
         raise InputError(
@@ -77,6 +81,11 @@ def read_calendar(
     found = [moment for moment in moments if moment]
     if not all(moment.fields for moment in found):
         return _read_clock(found, sheet.lines), None
+    if hint := re.fullmatch(
+        r"([dmy])\1+\W([dmy])\2+\W([dmy])\3+.*", sheet.headers[indices[0]].unit, re.I
+    ):
+        hinted = "".join(hint.groups()).upper()  # as in "Date (dd/mm/yyyy)"
+        order = order or (hinted if hinted in ORDERS else None)
     seconds, notes = read_dates(found, cells, sheet.lines, order)
     sheet.notes += notes
     first = min(seconds)
@@ -84,28 +93,26 @@ def read_calendar(
 
 
 def _moments(sheet: Sheet, indices: Sequence[int]) -> tuple[list[Moment | None], list[str]]:
-    dates = [_serial_date(cell) for cell in sheet.column(indices[0])]
-    if any(
-        new != plain(old) for new, old in zip(dates[:1], sheet.column(indices[0]), strict=False)
-    ):
+    columns = [[plain(cell) for cell in sheet.column(index)] for index in indices]
+    if len(columns) >= 3:
+        columns[:3] = [["-".join(filter(None, row)) for row in zip(*columns[:3], strict=True)]]
+    dates = [_serial_date(cell) for cell in columns[0]]
+    if dates != columns[0]:
         sheet.notes.append("The dates are numbers, and were read as a spreadsheet's day numbers.")
-    if len(indices) > 1:
-        clocks = sheet.column(indices[1])
+    if len(columns) > 1:
+        clocks = columns[1]
         dates = [
-            f"{date.removesuffix('T00:00:00')} {plain(clock)}".strip() if date else ""
+            f"{date.removesuffix('T00:00:00')} {clock}".strip() if date else ""
             for date, clock in zip(dates, clocks, strict=True)
         ]
     return [read_moment(cell) for cell in dates], dates
 
 
-def _serial_date(cell: Cell) -> str:
-    text = plain(cell)
-    if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):
-        with suppress(ValueError):
-            seconds = round(float(text.replace(",", ".")) * DAY)
-            moment = dt.datetime.fromordinal(_SERIAL_ZERO) + dt.timedelta(seconds=seconds)
-            return moment.isoformat()
-    return text
+def _serial_date(text: str) -> str:
+    if not re.fullmatch(r"[2-6][0-9]{4}([.,][0-9]+)?", text):
+        return text
+    seconds = round(float(text.replace(",", ".")) * DAY)
+    return (_SERIAL_ZERO + dt.timedelta(seconds=seconds)).isoformat()
 
 
 def _read_clock(moments: Sequence[Moment], lines: Sequence[int]) -> np.ndarray:

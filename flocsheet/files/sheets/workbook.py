@@ -16,6 +16,7 @@ from flocsheet.files.sheets.grid import Cell, Grid, check_size
 from flocsheet.flowsheet.errors import InputError, listed, suggest
 
 LARGEST_UNPACKED = 100_000_000  # bytes
+_MOST_SHEETS = 50  # that are searched when none is named
 _LAST_ROW = 1_048_576  # Excel's own
 
 
@@ -43,10 +44,12 @@ def read_sheets(data: bytes, wanted: str | None) -> Iterator[Grid]:
         names = [name for name, each in sheets.items() if each.sheet_state == "visible"]
     elif not names:
         raise InputError(f"sheet: there is none named {wanted!r:.60}. {suggest(wanted, sheets)}")
-    for name in names:
+    for name in names[:_MOST_SHEETS]:
         grid = Grid()
         if others := [f"'{each}'" for each in names if each != name]:
-            grid.notes.append(f"Sheet '{name}' was read, not {listed(others, 'or')}. See sheet.")
+            grid.notes.append(
+                f"Sheet '{name}' was read, not {listed(others, 'or')}. To choose, set sheet."
+            )
         with _refusing_damage():
             grid.fill(_rows(sheets[name]))
         yield grid
@@ -73,9 +76,12 @@ def _refusing_damage() -> Iterator[None]:
 
 def _rows(sheet: Any) -> Iterator[tuple[int, list[Cell]]]:
     sheet.reset_dimensions()  # some programs write a wrong size
+    count = 0
     for line, cells in enumerate(sheet.iter_rows(), 1):
-        check_size(line if line > _LAST_ROW else 0, 0)
-        yield line, [_cell(each) for each in cells]
+        count += len(cells)
+        check_size(line if line > _LAST_ROW else 0, 0, count)
+        last = max((n for n, each in enumerate(cells, 1) if each.value is not None), default=0)
+        yield line, [_cell(each) for each in cells[:last]]
 
 
 def _cell(cell: Any) -> Cell:
