@@ -19,7 +19,7 @@ def records(plant: Plant) -> Shown:
       flocsheet records plant.toml --plot records.png
     """
     from flocsheet.report.records import records_blocks
-    from flocsheet.studies.survey import survey
+    from flocsheet.studies.record_summary import summarise_records
 
-    answer = survey(plant)
+    answer = summarise_records(plant)
     return Shown(answer, lambda: records_blocks(answer))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from flocsheet.flowsheet.record import Record
 from flocsheet.report.blocks import Block, Note, Plot, Table
 from flocsheet.report.display import Display, digits
-from flocsheet.studies.survey import Survey
+from flocsheet.studies.record_summary import RecordSummary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,7 +18,7 @@ _MOST_PANELS = 16
 _MOST_POINTS = 2000  # drawn one by one; more become a line, and an image inside an SVG
 
 
-def records_blocks(answer: Survey) -> list[Block]:
+def records_blocks(answer: RecordSummary) -> list[Block]:
     display = Display(answer.plant.display_units)
     blocks: list[Block] = []
     for name, record in answer.plant.records.items():
@@ -61,7 +61,7 @@ def _duration(days: float) -> str:
     return f"{digits(days * per_day, 3)} {unit}"
 
 
-def _columns(answer: Survey, record: Record, display: Display) -> Table:
+def _columns(answer: RecordSummary, record: Record, display: Display) -> Table:
     rows = []
     for path, column in record.table.items():
         quantity = answer.plant.quantity(path)
@@ -72,7 +72,7 @@ def _columns(answer: Survey, record: Record, display: Display) -> Table:
     return Table("Columns", columns, rows, "llrrrr")
 
 
-def _design_rows(answer: Survey, name: str, display: Display) -> Iterator[list[str]]:
+def _design_rows(answer: RecordSummary, name: str, display: Display) -> Iterator[list[str]]:
     designs = list(answer.designs[name].values())
     for path in designs[0] if designs else ():
         quantity, flow = answer.plant.quantity(path), f"{path.partition('.')[0]}.flow"
@@ -83,7 +83,7 @@ def _design_rows(answer: Survey, name: str, display: Display) -> Iterator[list[s
             yield ["  as a load", *loads, display.unit("kg/d")]
 
 
-def _draw(answer: Survey, name: str, display: Display) -> Figure:
+def _draw(answer: RecordSummary, name: str, display: Display) -> Figure:
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
     from flocsheet.report.figures import COLOURS, literal, new_figure

@@ -35,7 +35,7 @@ def read_delimited(data: bytes, settings: Settings, headers: Sequence[str]) -> G
     separator: str | None = settings.separator
     if declared := re.match(r'"?sep=([^\n"])"?[,;\t]*\n', text, re.IGNORECASE):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
-    separator = separator or max(_SEPARATORS, key=lambda each: _fit(text[:_SAMPLE], each))
+    separator = separator or _find_separator(text[:_SAMPLE])
     check_size(0, 0, 0 if separator == " " else text.count(separator))
     return Grid(separator, notes=notes).fill(_split(text, separator))
 
@@ -71,6 +71,13 @@ def _text(data: bytes, encoding: str | None, headers: Sequence[str]) -> tuple[st
             note = f"The file is not UTF-8, and was read as {page}. If that is wrong, set encoding."
             return decode(data.decode(page).encode(), "file"), [note]
     raise InputError("file: is not text in a known encoding. Save it as UTF-8, or set encoding.")
+
+
+def _find_separator(sample: str) -> str:
+    fits = {each: _fit(sample, each) for each in _SEPARATORS}
+    if fits["\t"][0]:
+        del fits[" "]  # it would split at the tabs too, and lose the empty cells
+    return max(fits, key=fits.__getitem__)
 
 
 def _fit(sample: str, separator: str) -> tuple[bool, float]:
