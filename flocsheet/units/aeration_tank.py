@@ -10,7 +10,7 @@ from flocsheet.flowsheet.builder import UnitBuilder
 from flocsheet.flowsheet.kinetics import Kinetics, Row
 from flocsheet.flowsheet.quantity import Option, Quantity
 from flocsheet.flowsheet.smooth import TINY
-from flocsheet.units.tank import COMPARTMENTS, Compartment, Tank
+from flocsheet.units.tank import COMPARTMENTS, Compartment, Mixing, Tank
 
 DISSOLVED_OXYGEN = Quantity(
     "dissolved_oxygen",
@@ -34,6 +34,14 @@ KLA = Quantity(
     remedy="More oxygen flows in than is used: raise dissolved_oxygen, or give kla.",
     headline=True,
 )
+# Pipes, Grieves and Milbury's 1 - b and 1 - a (Graves and Yu, chapter 3, section 9).
+IMPERFECTIONS = tuple(
+    Quantity(name, "", description, upper=0.99, typical=0.05)
+    for name, description in (
+        ("short_circuit", "Share of the inflow, return sludge included, that passes untreated"),
+        ("dead_fraction", "Share of the volume that is stagnant"),
+    )
+)
 
 
 class AerationTank(Tank):
@@ -41,7 +49,11 @@ class AerationTank(Tank):
 
     type = "aeration_tank"
     options: ClassVar[tuple[Option, ...]] = (COMPARTMENTS,)
-    quantities: ClassVar[tuple[Quantity, ...]] = (*Tank.quantities, DISSOLVED_OXYGEN)
+    quantities: ClassVar[tuple[Quantity, ...]] = (
+        *Tank.quantities,
+        DISSOLVED_OXYGEN,
+        *IMPERFECTIONS,
+    )
 
     def declare(self, kinetics: Kinetics) -> Iterable[Quantity]:
         oxygen = kinetics.with_role("oxygen")
@@ -55,6 +67,24 @@ class AerationTank(Tank):
                 yield replace(
                     each, name=prefix + each.name, default=None, settles="", headline=False
                 )
+
+    def mixing(self, b: UnitBuilder) -> Mixing:
+        named, settler = b.assembly.given, self.to["out"]
+        short_circuit, dead_fraction = (
+            b.input(each.name) if f"{b.name}.{each.name}" in named else None
+            for each in IMPERFECTIONS
+        )
+        reacts = f"{settler}.reacting_depth" in named
+        extra = b.ref(f"{settler}.reacting_volume") if reacts else None
+        return Mixing(short_circuit, dead_fraction, extra)
+
+    def surroundings(self, b: UnitBuilder, prefix: str) -> Row:
+        oxygen = _sensed_oxygen(b)
+        if not oxygen:
+            return {}
+        if b.is_given("kla"):
+            return {oxygen: b.unknown(f"{prefix}{oxygen} level", 2.0, signed=True)}
+        return {oxygen: b.ref(f"{b.name}.dissolved_oxygen")}
 
     def held(self, b: UnitBuilder) -> Row:
         oxygen = b.reactions.kinetics.with_role("oxygen")
@@ -80,6 +110,11 @@ class AerationTank(Tank):
                 transfer = transfers[each.prefix + tracked] = (
                     kla * each.volume * (saturation - level)
                 )
+            elif sensed := _sensed_oxygen(b):
+                name = f"{each.prefix}{sensed} level"
+                level, kla = b.assembly.unknowns[f"{b.name}.{name}"].variable, setting
+                dissolving = kla * each.volume * (saturation - level)
+                b.accumulate(name, dissolving - each.oxygen_demand, each.volume)
             else:
                 level, kla = (
                     saturation - each.oxygen_demand / (setting * each.volume + TINY),
@@ -99,7 +134,14 @@ class AerationTank(Tank):
                 f"{b.name}.dissolved_oxygen is above air.saturation. Lower it.",
             )
             b.report("kla", sum(klas) / len(klas))
-        sizes = {"volume": b.ref(f"{b.name}.volume"), "kla": b.ref(f"{b.name}.kla")}
-        b.install("diffusers", **sizes)
-        b.install("mixer", **sizes)
+        mean_kla = b.ref(f"{b.name}.kla")
+        b.install("diffusers", volume=len(compartments) * compartments[0].volume, kla=mean_kla)
+        b.install("mixer", volume=b.ref(f"{b.name}.volume"), kla=mean_kla)
         return transfers
+
+
+def _sensed_oxygen(b: UnitBuilder) -> str:
+    """The name of oxygen where the rates depend on it though no stream carries it, else ""."""
+    kinetics = b.reactions.kinetics
+    oxygen = kinetics.with_role("oxygen") if getattr(kinetics, "senses_oxygen", False) else None
+    return oxygen.name if oxygen and not oxygen.tracked else ""

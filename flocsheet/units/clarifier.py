@@ -66,6 +66,15 @@ class Clarifier(Unit):
             settles="area",
             headline=True,
         ),
+        Quantity(
+            "reacting_depth",
+            "m",
+            "Depth that reacts as part of the aeration tank before it, as McKinney assumes",
+            typical=3,
+            plausible=(0, 10),
+            built=True,
+        ),
+        Quantity("reacting_volume", "m3", "That depth x the area in service"),
     )
 
     def declare(self, kinetics: Kinetics) -> Iterable[Quantity]:
@@ -82,6 +91,8 @@ class Clarifier(Unit):
     def check(self, name: str, flowsheet: Flowsheet) -> Iterable[str]:
         if len(self.to) < 2:
             yield f"{name}.to: its sludge has nowhere to go. Connect recycle, waste or both."
+        if "reacting_depth" in self.written:
+            yield from _reacting_faults(name, flowsheet)
         if self.option("model") != "layered":
             for option in (
                 each.name for each in layered_settling.OPTIONS if each.name in self.written
@@ -110,6 +121,8 @@ class Clarifier(Unit):
         area = sizing(b, overflow + underflow - recycle, in_service)
         solids = b.report("feed_solids", b.reactions.composite("tss", b.inlet.concentrations))
         duty = Duty(solids, overflow, underflow, recycle, b.share(area * in_service))
+        if "reacting_depth" in self.written:
+            b.report("reacting_volume", b.input("reacting_depth") * duty.area)
 
         if model == "layered":
             feed_layer = self.option("feed_layer") if "feed_layer" in self.written else None
@@ -142,3 +155,15 @@ class Clarifier(Unit):
             yield loading
             yield replace(loading, path=f"{name}.solids_loading", high=6 * 24)
             yield replace(loading, path=f"{name}.underflow_solids", low=4000, high=12000)
+
+
+def _reacting_faults(name: str, flowsheet: Flowsheet) -> Iterable[str]:
+    """McKinney treats the tank and its clarifier as one mixed vessel."""
+    feeders = [flowsheet.units[each] for each in flowsheet.graph.predecessors(name)]
+    if [each.type for each in feeders] != ["aeration_tank"] or feeders[0].option(
+        "compartments"
+    ) > 1:
+        yield (
+            f"{name}.reacting_depth: needs one aeration tank of one compartment, and nothing "
+            "else, to feed this clarifier. Connect it so, or remove the depth."
+        )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
@@ -15,6 +16,7 @@ from flocsheet.flowsheet.stream import Stream
 from flocsheet.flowsheet.totals import HOURS
 
 MOST_COMPARTMENTS = 1000
+_CALCIUM_CARBONATE = 0.05  # kg in one equivalent
 COMPARTMENTS = Option(
     "compartments",
     "Equal mixed compartments in series: 1 is complete mixing, more approach plug flow",
@@ -33,6 +35,20 @@ class Compartment:
     """In, less out, plus production: g/d by component, before aeration."""
     oxygen_demand: Expr
     """g/d."""
+    alkalinity_demand: Expr = 0
+    """mol/d."""
+
+
+@dataclass(frozen=True)
+class Mixing:
+    """How a tank departs from the ideal. None stands for no departure, and costs nothing."""
+
+    short_circuit: Expr = None
+    """The share of the inflow that passes straight to the outlet."""
+    dead_fraction: Expr = None
+    """The share of the volume that takes no part."""
+    extra_volume: Expr = None
+    """Volume outside the tank that reacts as part of it, m3."""
 
 
 class Tank(Unit):
@@ -75,6 +91,13 @@ class Tank(Unit):
     def declare(self, kinetics: Kinetics) -> Iterable[Quantity]:
         yield from self.quantities
         yield from kinetics.concentrations()
+        if kinetics.with_role("alkalinity"):
+            yield Quantity(
+                "alkalinity_demand",
+                "kg/d",
+                "Alkalinity used by the reactions, as CaCO3",
+                lower=-math.inf,
+            )
         for prefix in filter(None, self.prefixes()):
             yield from kinetics.concentrations(prefix)
             yield Quantity(f"{prefix}mlss", "g/m3", "Mixed liquor suspended solids")
@@ -82,20 +105,31 @@ class Tank(Unit):
 
     def build(self, b: UnitBuilder) -> None:
         volume = b.input("volume", start=self.start_hrt * b.ref("plant.flow"))
-        prefixes, held = self.prefixes(), self.held(b)
-        each_volume, feed = b.share(volume / len(prefixes)), b.inlet
+        prefixes, held, mixing = self.prefixes(), self.held(b), self.mixing(b)
+        live = volume if mixing.dead_fraction is None else volume * (1 - mixing.dead_fraction)
+        each_volume, feed = b.share(live / len(prefixes)), b.inlet
+        reacting = each_volume if mixing.extra_volume is None else each_volume + mixing.extra_volume
+        if mixing.short_circuit is not None:
+            feed = Stream(b.share(feed.flow * (1 - mixing.short_circuit)), feed.concentrations)
         compartments = []
         for prefix in prefixes:
-            compartments.append(self._mix(b, prefix, feed, each_volume, held))
+            compartments.append(self._mix(b, prefix, feed, each_volume, reacting, held))
             feed = Stream(feed.flow, compartments[-1].concentrations)
-        b.send("out", feed.flow, feed.concentrations)
+        b.send("out", b.inlet.flow, _rejoined(b, feed.concentrations, mixing.short_circuit))
         aerated = self.aerate(b, compartments)
         for compartment in compartments:
             for name, net_inflow in compartment.net_inflow.items():
                 if name not in held:
                     transfer = aerated.get(compartment.prefix + name, 0)
-                    b.accumulate(compartment.prefix + name, net_inflow + transfer, each_volume)
-        self._report(b, volume, compartments)
+                    b.accumulate(compartment.prefix + name, net_inflow + transfer, reacting)
+        self._report(b, volume, compartments, mixing)
+
+    def mixing(self, b: UnitBuilder) -> Mixing:
+        return Mixing()
+
+    def surroundings(self, b: UnitBuilder, prefix: str) -> Row:
+        """Levels that a compartment's rates need, of what no stream carries."""
+        return {}
 
     def held(self, b: UnitBuilder) -> Row:
         """Concentrations that control holds fixed, and that therefore have no balance."""
@@ -111,7 +145,7 @@ class Tank(Unit):
         return b.react(concentrations, volume)
 
     def _mix(
-        self, b: UnitBuilder, prefix: str, feed: Stream, volume: Expr, held: Row
+        self, b: UnitBuilder, prefix: str, feed: Stream, volume: Expr, reacting: Expr, held: Row
     ) -> Compartment:
         inside = {
             each.name: held[each.name]
@@ -119,16 +153,18 @@ class Tank(Unit):
             else b.concentration(prefix + each.name, each)
             for each in b.reactions.components
         }
-        made = self.reaction(b, feed, inside, volume)
+        made = self.reaction(b, feed, {**inside, **self.surroundings(b, prefix)}, reacting)
         net_inflow = {
             name: feed.flow * (feed.concentrations[name] - value) + made.get(name, 0)
             for name, value in inside.items()
         }
-        oxygen = b.reactions.kinetics.with_role("oxygen")
-        demand = -made.get(oxygen.name, 0) if oxygen else 0
-        return Compartment(prefix, volume, inside, net_inflow, demand)
+        used = (b.reactions.kinetics.with_role(role) for role in ("oxygen", "alkalinity"))
+        demands = (-made.get(each.name, 0) if each else 0 for each in used)
+        return Compartment(prefix, volume, inside, net_inflow, *demands)
 
-    def _report(self, b: UnitBuilder, volume: Expr, compartments: list[Compartment]) -> None:
+    def _report(
+        self, b: UnitBuilder, volume: Expr, compartments: list[Compartment], mixing: Mixing
+    ) -> None:
         # Solids are the tank's mean, as inventories need; dissolved matter is what leaves it.
         whole = dict(compartments[-1].concentrations)
         if len(compartments) > 1:
@@ -147,11 +183,16 @@ class Tank(Unit):
         b.report("hrt", volume / b.ref("plant.flow"))
         b.report("detention", volume / b.inlet.flow)
         b.report("volume_share", volume / b.ref("plant.volume"))
+        if b.reactions.kinetics.with_role("alkalinity"):
+            used = sum(each.alkalinity_demand for each in compartments)
+            b.report("alkalinity_demand", _CALCIUM_CARBONATE * used)
+        # Dead volume holds no working sludge, so it adds nothing to the sludge age.
+        live = 1 if mixing.dead_fraction is None else 1 - mixing.dead_fraction
         b.install(
             "tank",
             volume=volume,
-            mlss=b.report("mlss", b.reactions.composite("tss", whole)),
-            mlvss=b.report("mlvss", b.reactions.composite("vss", whole)),
+            mlss=live * b.report("mlss", b.reactions.composite("tss", whole)),
+            mlvss=live * b.report("mlvss", b.reactions.composite("vss", whole)),
             oxygen_demand=demand,
         )
 
@@ -163,3 +204,17 @@ class Tank(Unit):
             )
         if readings["mlss"] > 20000:
             yield f"{readings.name}.mlss is {readings['mlss']:.0f} g/m3: too thick to aerate."
+
+
+def _rejoined(b: UnitBuilder, mixed: Row, short_circuit: Expr) -> Row:
+    """The outlet. With a short circuit a recycle feeds it back to itself, so it is solved for."""
+    if short_circuit is None:
+        return mixed
+    outlet = {}
+    for each in b.reactions.components:
+        name, fed = f"outlet.{each.name}", b.inlet.concentrations[each.name]
+        outlet[each.name] = b.concentration(name, each)
+        b.equate(
+            name, outlet[each.name], mixed[each.name] + short_circuit * (fed - mixed[each.name])
+        )
+    return outlet

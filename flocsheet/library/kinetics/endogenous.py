@@ -2,26 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
 from flocsheet.flowsheet.kinetics import Component, Kinetics, Row, Symbols
-from flocsheet.flowsheet.quantity import Quantity
+from flocsheet.flowsheet.part import Readings
+from flocsheet.flowsheet.quantity import Option, Quantity
 from flocsheet.flowsheet.smooth import Expr
-
-METCALF_EDDY = "Metcalf & Eddy, 5th ed., Example 8-3"
-
-
-def theta(name: str, default: float, source: str) -> Quantity:
-    """The temperature coefficient of a parameter."""
-    return Quantity(
-        f"{name}_theta", "", f"Factor on {name} per degC", default, source, lower=0.5, upper=2
-    )
+from flocsheet.library.kinetics import nitrification
+from flocsheet.library.kinetics.parameters import METCALF_EDDY, theta
 
 
 class Endogenous(Kinetics):
     """A subclass adds its rate law. Defaults measure substrate as biodegradable COD."""
 
+    options: ClassVar[tuple[Option, ...]] = (nitrification.OPTION,)
     components: tuple[Component, ...] = (
         Component("substrate", "Biodegradable substrate", role="substrate", start=10),
         Component(
@@ -78,19 +73,41 @@ class Endogenous(Kinetics):
         ),
     )
 
+    @property
+    def nitrifies(self) -> bool:
+        return nitrification.OPTION in self.options and self.option("nitrification")
+
+    @property
+    def senses_oxygen(self) -> bool:
+        """Whether an aerated tank must pass its dissolved oxygen to `rates`."""
+        return self.nitrifies
+
+    def all_components(self) -> Iterable[Component]:
+        return (*self.components, *nitrification.COMPONENTS) if self.nitrifies else self.components
+
+    def declare(self, kinetics: Kinetics) -> Iterable[Quantity]:
+        return (*self.quantities, *nitrification.QUANTITIES) if self.nitrifies else self.quantities
+
+    def review(self, readings: Readings) -> Iterable[str]:
+        return nitrification.review(readings) if self.nitrifies else ()
+
     def matrix(self, p: Symbols) -> Mapping[str, Row]:
-        return {"growth": self.growth_row(p), "decay": self.decay_row(p)}
+        rows = {"growth": self.growth_row(p), "decay": self.decay_row(p)}
+        return {**rows, **nitrification.matrix(p)} if self.nitrifies else rows
 
     def growth_row(self, p: Symbols, food: str = "substrate") -> Row:
         used = 1 / p.growth_yield
-        return {food: -used, "biomass": 1, "oxygen": p.solids_cod - used * p.substrate_cod}
+        row = {food: -used, "biomass": 1, "oxygen": p.solids_cod - used * p.substrate_cod}
+        return {**row, "ammonia": -p.biomass_nitrogen} if self.nitrifies else row
 
     def decay_row(self, p: Symbols) -> Row:
         oxidised = 1 - p.debris_fraction
-        return {"biomass": -1, "debris": p.debris_fraction, "oxygen": -oxidised * p.solids_cod}
+        row = {"biomass": -1, "debris": p.debris_fraction, "oxygen": -oxidised * p.solids_cod}
+        return {**row, "ammonia": oxidised * p.biomass_nitrogen} if self.nitrifies else row
 
     def rates(self, c: Symbols, p: Symbols) -> Mapping[str, Expr]:
-        return {"growth": self.growth_rate(c, p), "decay": p.decay_rate * c.biomass}
+        rates = {"growth": self.growth_rate(c, p), "decay": p.decay_rate * c.biomass}
+        return {**rates, **nitrification.rates(c, p)} if self.nitrifies else rates
 
     def growth_rate(self, c: Symbols, p: Symbols) -> Expr:
         """Biomass grown, g/m3/d."""
@@ -100,7 +117,7 @@ class Endogenous(Kinetics):
         cells = 1 / p.biomass_vss_fraction
         volatile = dict.fromkeys(("biomass", "debris", "inert_solids"), 1)
         degradable = (1 - p.debris_fraction) * p.solids_cod
-        return {
+        contents = {
             "tss": {"biomass": cells, "debris": cells, "inert_solids": 1, "mineral_solids": 1},
             "vss": volatile,
             "cod": {
@@ -113,6 +130,7 @@ class Endogenous(Kinetics):
                 "biomass": degradable / p.cod_per_bod,
             },
         }
+        return nitrification.with_contents(contents, p) if self.nitrifies else contents
 
     def film_row(self, p: Symbols, age: Expr) -> Row | None:
         growth, decay = self.growth_row(p), self.decay_row(p)

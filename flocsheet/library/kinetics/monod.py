@@ -5,7 +5,8 @@ from __future__ import annotations
 from flocsheet.flowsheet.kinetics import Symbols
 from flocsheet.flowsheet.quantity import Quantity
 from flocsheet.flowsheet.smooth import Expr
-from flocsheet.library.kinetics.endogenous import METCALF_EDDY, Endogenous, theta
+from flocsheet.library.kinetics.endogenous import Endogenous
+from flocsheet.library.kinetics.parameters import HALF_SATURATION, METCALF_EDDY, theta
 
 
 class Monod(Endogenous):
@@ -17,14 +18,7 @@ class Monod(Endogenous):
             "max_growth_rate", "1/d", "Fastest growth", 6.0, METCALF_EDDY, plausible=(0.3, 50)
         ),
         theta("max_growth_rate", 1.07, METCALF_EDDY),
-        Quantity(
-            "half_saturation",
-            "g/m3",
-            "Substrate at half that rate",
-            8.0,
-            METCALF_EDDY,
-            positive=True,
-        ),
+        HALF_SATURATION,
         *Endogenous.quantities,
     )
 

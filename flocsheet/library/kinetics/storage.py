@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from flocsheet.flowsheet.kinetics import Component, Row, Symbols
 from flocsheet.flowsheet.quantity import ILLUSTRATIVE, Quantity
 from flocsheet.flowsheet.smooth import Expr
-from flocsheet.library.kinetics.endogenous import Endogenous, theta
+from flocsheet.library.kinetics.endogenous import Endogenous
+from flocsheet.library.kinetics.parameters import theta
 
 
 class Storage(Endogenous):
