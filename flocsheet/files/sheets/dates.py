@@ -6,6 +6,7 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -88,6 +89,7 @@ def read_moment(cell: Cell) -> Moment | None:
     return Moment(*date, seconds, zone) if date and seconds <= DAY else None
 
 
+@lru_cache(maxsize=64)  # a day has many rows
 def _date_fields(text: str) -> tuple[tuple[str, ...], tuple[str, ...]] | None:
     if not text.isascii():
         text = re.sub(

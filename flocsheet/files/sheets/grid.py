@@ -33,7 +33,8 @@ class Grid:
         cells = 0
         for line, row in numbered_rows:
             cells += len(row)
-            check_size(len(self.rows), len(row), cells)
+            if cells > MOST_CELLS or len(row) > MOST_COLUMNS or line > MOST_ROWS:
+                check_size(len(self.rows), len(row), cells)
             if row.count("") < len(row):
                 self.rows.append(row)
                 self.lines.append(line)

@@ -121,7 +121,7 @@ def _wordy_header(grid: Grid) -> int | None:
 
 
 def _is_units(row: Sequence[Cell], *, surely: bool = False) -> bool:
-    words = [plain(cell) for cell in row if not is_gap(cell)]
+    words = [plain(cell)[:100] for cell in row if not is_gap(cell)]
     unit = re.compile(
         r"[(\[].*[)\]]|\S+/\S+( as \S+)?|%|°?[CF]|deg.*|m[gl]d|ppm|[dhs]|min|days?", re.I
     )

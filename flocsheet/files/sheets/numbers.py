@@ -172,7 +172,7 @@ class NumberReader:
             return (told or possible[0]) if possible else "", ""
         marks = shown() or self._marks_elsewhere
         if self.separator == "," and either[1] == "." and "," not in marks:
-            return ".", ""  # where commas part the columns, points are decimal
+            return ".", "" if marks else "was read with a decimal point, as is usual (see decimal)"
         if len(marks) != 1:
             raise MeasureError(
                 f"'{digits}' is ambiguous: the '{either[1]}' may mark thousands or decimals. "
