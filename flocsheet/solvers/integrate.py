@@ -38,7 +38,6 @@ from flocsheet.solvers.translate import Array
 
 __all__ = ["Integrator", "Response", "Schedule"]
 
-TOLERANCE = 1e-6  # relative, on each step
 _MOST_STEPS = 50_000  # between two sampled times
 
 
@@ -113,12 +112,11 @@ class Integrator:
                 self._solvers.clear()
             options = {
                 "reltol": self.tolerance,
-                "abstol": self.tolerance / 10,
+                "abstol": self.tolerance,  # g/m3
                 "max_num_steps": _MOST_STEPS,
-                "linear_solver": "csparse",
+                "linear_solver": "qr",
                 "disable_internal_warnings": True,
                 "show_eval_warnings": False,
-                **EXTRA,
             }
             if not self.is_ode:
                 options |= {"suppress_algebraic": True, "first_time": 1e-3}
@@ -126,9 +124,6 @@ class Integrator:
                 "run", "cvodes" if self.is_ode else "idas", self._equations, 0, times, options
             )
         return self._solvers[key]
-
-
-EXTRA: dict[str, Any] = {}
 
 
 @contextmanager

@@ -6,7 +6,7 @@ are eliminated, which for most plants leaves ordinary differential equations.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -21,7 +21,7 @@ from flocsheet.flowsheet.smooth import Expr
 from flocsheet.solvers.integrate_control import Control, Desk, Law, own_laws
 from flocsheet.solvers.simulator import Simulator
 from flocsheet.solvers.system import Point
-from flocsheet.solvers.translate import Translator
+from flocsheet.solvers.translate import Array, Translator
 
 # Each handle follows its law with this lag, in days. That is too short to see, and it lets a law
 # depend on its own handle, and meet a limit, with no algebraic loop.
@@ -41,6 +41,8 @@ class Dynamics:
         self.steady, self.driven = simulator.system, list(driven)
         laws = [*laws, *own_laws(self.steady.assembly, laws)]
         handles = [handle for law in laws for handle in law.handles]
+        if twice := [each for each in handles if handles.count(each) > 1]:
+            raise InputError(f"{twice[0]}: two controls would move it. Remove one of them.")
         flowsheet = _as_built(simulator, self.steady.values(point), handles)
         self.assembly = assembly = assemble(flowsheet, dynamic=True)
         self.desk = Desk(assembly, flowsheet)
@@ -77,6 +79,23 @@ class Dynamics:
 
     def function(self, *results: Any) -> Any:
         return ca.Function("plant", [self.y, self.p, self.d], [ca.densify(r) for r in results])
+
+    def reader(self, *results: Any) -> Callable[[Array, Array, Array], list[Array]]:
+        """Evaluates results for many columns of y and d, without CasADi's slow copying."""
+        function = self.function(*results)
+
+        def read(y: Array, p: Array, d: Array) -> list[Array]:
+            count = y.shape[1]
+            buffer, evaluate = function.map(count).buffer()
+            arguments = [each.ravel("F") for each in (y, np.tile(p, count), d)]
+            found = [np.zeros(count * each.numel()) for each in results]
+            for setter, arrays in ((buffer.set_arg, arguments), (buffer.set_res, found)):
+                for n, array in enumerate(arrays):
+                    setter(n, array.data)
+            evaluate()
+            return [each.reshape(count, -1).T for each in found]
+
+        return read
 
     @cached_property
     def start(self) -> Any:
@@ -205,7 +224,8 @@ def _rivals(assembly: Assembly, path: str) -> list[str]:
 
 def _as_built(simulator: Simulator, values: dict[str, float], handles: list[str]) -> Flowsheet:
     """The flowsheet with its sizes, and the quantities that control moves, given as inputs."""
-    steady, changes = simulator.system.assembly, {}
+    steady = simulator.system.assembly
+    changes: dict[str, float | None] = {}
     built = [path for path in steady.outputs if steady.quantities[path].built]
     for path in (*built, *handles):
         rivals = _rivals(steady, path) if path in steady.outputs else []
@@ -220,4 +240,7 @@ def _as_built(simulator: Simulator, values: dict[str, float], handles: list[str]
         return simulator.flowsheet
     # With every input known, no output is needed to settle one.
     known = {path: values[path] for path in steady.free}
-    return simulator.flowsheet.changed({**dict.fromkeys(steady.targets), **known, **changes})
+    changes = {**dict.fromkeys(steady.targets), **known, **changes}
+    return simulator.flowsheet.changed(  # a computed zero may be a hair below it
+        {p: None if v is None else max(v, steady.quantities[p].lower) for p, v in changes.items()}
+    )

@@ -1,0 +1,99 @@
+"""Watching a run for what is impossible, and for what a user should be told."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import casadi as ca
+import numpy as np
+
+from flocsheet.flowsheet.errors import NoSolutionError
+from flocsheet.flowsheet.part import Readings
+from flocsheet.result import Result
+from flocsheet.solvers.integrate_model import Dynamics
+from flocsheet.solvers.translate import Array
+from flocsheet.studies.simulate.tally import weights
+
+
+class Impossible(NoSolutionError):
+    """The plant cannot do what the run asks of it."""
+
+
+class Watch:
+    """Holds every instant to the tests that a steady state must pass."""
+
+    def __init__(self, model: Dynamics, paths: Sequence[str], start: Result, noise: float) -> None:
+        self.model, self.paths, self.case, self.noise = model, paths, start.case, noise
+        assembly = model.assembly
+        self._flows = [each for each in assembly.unknowns.values() if each.is_flow]
+        parts = [
+            model.expressions(each.variable for each in self._flows),
+            model.expressions(margin for margin, _ in assembly.requirements),
+            model.demands != model.settings,
+        ]
+        self.sampled = ca.vcat(parts)
+        self._splits = np.cumsum([each.numel() for each in parts[:-1]])
+        self._enforced = [n for n, path in enumerate(paths) if assembly.quantities[path].enforced]
+        self._at_limit = np.zeros(len(model.controls))
+        self._said = {_wording(each): "" for each in start.warnings}
+
+    def add(self, times: Array, samples: Array, values: Array, states: Array) -> None:
+        flows, margins, at_limit = np.split(samples, self._splits)
+        faults = self._faults(flows, margins, values)
+        if faults:
+            column, fault = min(faults)
+            raise Impossible(f"At {times[column]:.4g} d, {fault}")
+        for each, row in zip(self.model.unknowns[0], states, strict=False):
+            bad = ~(row > (-np.inf if each.signed else -self.noise * (1 + np.abs(row).max())))
+            if bad.any():
+                raise NoSolutionError(
+                    f"At {times[bad.argmax()]:.4g} d, {each.name} is {row[bad.argmax()]:.4g}: the "
+                    "kinetics go on using it after it has run out, or the integration has lost "
+                    "it. Ease the shock, or lower simulate.tolerance."
+                )
+        self._at_limit += at_limit @ weights(times)
+        self._review(times, values)
+
+    def warnings(self, duration: float) -> list[str]:
+        limited = [
+            f"{each.handle}, moved {each.aim}, is at a limit for {days:.3g} d "
+            f"({days / duration:.0%} of the run)."
+            for each, days in zip(self.model.controls, self._at_limit, strict=True)
+            if days > 1e-3 * duration
+        ]
+        return [*limited, *filter(None, self._said.values())]
+
+    def _faults(self, flows: Array, margins: Array, values: Array) -> list[tuple[int, str]]:
+        assembly, faults = self.model.assembly, []
+        backward = flows < -1e-5 * flows.max(initial=0)
+        for n in np.flatnonzero(backward.any(axis=1))[:1]:
+            unit, _, port = self._flows[n].name.removesuffix(".flow").partition(".")
+            said = f"more water is drawn from {unit} than it receives, so its port '{port}' runs "
+            faults.append((int(backward[n].argmax()), f"{said}backwards. Lower the flows drawn."))
+        for row, (_, otherwise) in zip(margins, assembly.requirements, strict=True):
+            if (row < 0).any():
+                faults.append((int((row < 0).argmax()), otherwise))
+        for n in self._enforced:
+            path, row = self.paths[n], values[n]
+            quantity = assembly.quantities[path]
+            outside = (row < quantity.lower - self.noise) | (row > quantity.upper + self.noise)
+            if outside.any():
+                column, remedy = int(outside.argmax()), quantity.remedy or "Ease the shock."
+                said = f"{path} would have to be {quantity.say(row[column])}. {remedy}"
+                faults.append((column, said))
+        return faults
+
+    def _review(self, times: Array, values: Array) -> None:
+        """Have each part review the instants at which any quantity is least or greatest."""
+        parts = self.case.parts.items()
+        for column in np.union1d(values.argmin(axis=1), values.argmax(axis=1)):
+            now = dict(zip(self.paths, values[:, column].tolist(), strict=True))
+            for name, part in parts:
+                for warning in part.review(Readings(name, now, self.case)):
+                    self._said.setdefault(_wording(warning), f"At {times[column]:.4g} d: {warning}")
+
+
+def _wording(warning: str) -> str:
+    """A warning without its figures, so that it is given once."""
+    return re.sub(r"-?\d[\d.e+-]*", "", warning)
