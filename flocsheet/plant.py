@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flocsheet.flowsheet.errors import InputError, suggest
 from flocsheet.flowsheet.flowsheet import Changes, Flowsheet
@@ -18,6 +18,9 @@ from flocsheet.library.ranges import DesignRanges
 from flocsheet.library.trains import train_names
 from flocsheet.result import Result
 from flocsheet.studies.solve import solve, started_assembly
+
+if TYPE_CHECKING:
+    from flocsheet.files.text import PathLike
 
 DISPLAY_UNITS = ("SI", "US")
 
@@ -87,6 +90,21 @@ class Plant(Flowsheet):
         `model.quantity[path]` is the variable or expression of any quantity.
         """
         return started_assembly(self).model
+
+    def save(self, path: PathLike) -> None:
+        """Write a .toml case that loads back to this plant. Its own case file is never replaced."""
+        from flocsheet.files.case_writer import case_text
+        from flocsheet.files.exports import files_read, suffix_among
+        from flocsheet.files.text import check_output, write_whole
+
+        suffix_among(path, [".toml"])
+        check_output(path, files_read(self))
+        write_whole(path, case_text(self, path))
+
+    def _repr_html_(self) -> str:
+        from flocsheet.report.notebook import plant_html
+
+        return plant_html(self)
 
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}: {self.kinetics.model}; {', '.join(self.units)}>"

@@ -186,14 +186,14 @@ class Result:
         """
         from flocsheet.files.exports import EXPORTS, export, files_read, suffix_among
         from flocsheet.files.text import write_whole
-        from flocsheet.report.diagram import diagram_svg
-        from flocsheet.report.page import result_page
 
         suffix = suffix_among(path, (*EXPORTS, ".html", ".svg"))
         if suffix in EXPORTS:
             content = export(self, suffix)
         else:
-            content = result_page(self) if suffix == ".html" else diagram_svg(self.case, self)
+            from flocsheet.report.page import flow_diagram, result_page
+
+            content = result_page(self) if suffix == ".html" else flow_diagram(self.case, self).svg
         write_whole(path, content, files_read(self.case))
 
     def to_dict(self) -> dict[str, Any]:

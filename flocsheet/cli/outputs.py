@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -65,7 +66,11 @@ def _named(*paths: Path | None) -> Iterator[tuple[str, Path]]:
 def _page(plant: Plant, shown: Shown, path: Path) -> str:
     from flocsheet.report.page import page
 
-    return page(plant, shown.answer, shown.blocks(), shown.design)
+    design = shown.design
+    if design is None and shown.answer.ok:
+        with suppress(InputError):  # some studies need less of a case than a solve does
+            design = plant.solve()
+    return page(plant, shown.answer, shown.blocks(), design)
 
 
 def _output(plant: Plant, shown: Shown, path: Path) -> str | bytes:

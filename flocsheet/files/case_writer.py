@@ -12,6 +12,7 @@ import numpy as np
 import tomlkit
 
 from flocsheet.files.case import FORMAT, from_dict
+from flocsheet.files.text import PathLike
 from flocsheet.flowsheet.errors import InputError
 from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.flowsheet.measures import MeasureError, split_measure
@@ -44,9 +45,9 @@ def case_tables(case: Flowsheet) -> dict[str, Any]:
     return {key: entry for key, entry in tables.items() if entry} | studies
 
 
-def case_text(case: Flowsheet, path: Path) -> str:
+def case_text(case: Flowsheet, path: PathLike) -> str:
     """The TOML of a case that is to be kept at `path`."""
-    path, tables = path.resolve(), case_tables(case)
+    path, tables = Path(path).resolve(), case_tables(case)
     for name, record in case.records.items():
         if name not in tables.get("records", {}):
             raise InputError(
@@ -109,7 +110,7 @@ def _with_units(case: Flowsheet, written: Any, path: str) -> Any:
 
 def _laid_out(table: dict[str, Any], keys: tuple[str, ...] = ()) -> Any:
     """Ports and limits go on one line each, as people write them."""
-    if keys[:1] == ("limits",) and len(keys) > 1 or keys[:1] == ("units",) and len(keys) > 2:
+    if (keys[:1] == ("limits",) and len(keys) > 1) or (keys[:1] == ("units",) and len(keys) > 2):
         inline = tomlkit.inline_table()
         inline.update(table)
         return inline

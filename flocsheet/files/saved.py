@@ -5,12 +5,13 @@ from __future__ import annotations
 import hashlib
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from pydantic import TypeAdapter
 
-from flocsheet import __version__
 from flocsheet.files.case import STUDY_READERS, from_dict
 from flocsheet.files.case_writer import case_tables
 from flocsheet.files.text import PathLike, decode, read_bytes
@@ -18,23 +19,31 @@ from flocsheet.flowsheet.errors import InputError, Problems
 from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.flowsheet.record import Record
 from flocsheet.result import Frozen, LimitCheck, Optimum, RangeCheck, Result, StreamRow
+from flocsheet.studies.governing import Size
+from flocsheet.studies.year import YearResult
 
 FORMAT = 1
 LARGEST_SAVED = 500_000_000  # bytes
 
 
 def saved_form(result: Result) -> dict[str, Any]:
-    data = result.to_dict()
-    data["saved"] = {
-        "format": FORMAT,
+    data = _form(result)
+    records = {name: _record_form(each) for name, each in result.case.records.items()}
+    data["saved"] = {"format": FORMAT, **data["saved"], "records": records}
+    data["saved"]["checksum"] = _checksum(data)
+    return data
+
+
+def _form(result: Result) -> dict[str, Any]:
+    saved = {
         "version": result.version,
         "case": case_tables(result.case),
         "changes": dict(result.changes),
         "streams": [vars(row) for row in result.stream_rows],
-        "records": {name: _record_form(each) for name, each in result.case.records.items()},
     }
-    data["saved"]["checksum"] = _checksum(data)
-    return data
+    if isinstance(result, YearResult):
+        saved["conditions"] = {name: _form(each) for name, each in result.conditions.items()}
+    return {**result.to_dict(), "saved": saved}
 
 
 def load_result(path: PathLike, *, extensions: Iterable[type] = ()) -> Result:
@@ -46,7 +55,8 @@ def load_result(path: PathLike, *, extensions: Iterable[type] = ()) -> Result:
     problems = Problems()
     try:
         with problems.gathering(f"{path}: "):
-            return _result(data, _case(data["saved"], extensions))
+            records = {name: _record(form) for name, form in data["saved"]["records"].items()}
+            return _result(data, partial(_case, records=records, extensions=list(extensions)))
     except (KeyError, TypeError, ValueError, AttributeError):
         raise _damaged(path, "an entry is missing, or is of the wrong kind") from None
     raise InputError(*problems.found)
@@ -84,35 +94,47 @@ def _checksum(data: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def _case(saved: Mapping[str, Any], extensions: Iterable[type]) -> Flowsheet:
+def _case(
+    tables: Mapping[str, Any], records: dict[str, Record], extensions: list[type]
+) -> Flowsheet:
     # The studies' tables name data files, so they are checked when a study runs, not here.
-    studies = {key: table for key, table in saved["case"].items() if key in STUDY_READERS}
-    plant = {key: table for key, table in saved["case"].items() if key not in studies}
-    case = from_dict(plant, {}, extensions)
+    studies = {key: table for key, table in tables.items() if key in STUDY_READERS}
+    case = from_dict({key: tables[key] for key in tables if key not in studies}, {}, extensions)
     case.tables |= studies
-    case.records = {name: _record(form) for name, form in saved["records"].items()}
+    case.records = records
     return case
 
 
-def _result(data: Mapping[str, Any], case: Flowsheet) -> Result:
+def _result(data: Mapping[str, Any], read_case: Callable[[Any], Flowsheet]) -> Result:
     saved = data["saved"]
+    case = read_case(saved["case"])
     values = {path: entry["value"] for path, entry in data["values"].items()}
     for path in (*values, *saved["changes"]):
         case.quantity(path)
     optimum = _typed(Optimum | None, data.get("optimum"))
-    return Result(
-        _typed(str, data["status"]),
-        case,
-        _numbers(saved["changes"]),
-        _typed(str, data.get("reason", "")),
-        _numbers(values),
-        _typed(tuple[str, ...], data["warnings"]),
-        _numbers(data["balances"]),
-        _typed(tuple[LimitCheck, ...], data["limits"]),
-        _typed(tuple[RangeCheck, ...], data["ranges"]),
-        tuple(StreamRow(**row | {"values": _numbers(row["values"])}) for row in saved["streams"]),
-        optimum and Optimum(**vars(optimum) | {"weights": _numbers(optimum.weights)}),
-        version=_typed(str, saved["version"]),
+    fields: dict[str, Any] = {
+        "status": _typed(str, data["status"]),
+        "case": case,
+        "changes": _numbers(saved["changes"]),
+        "reason": _typed(str, data.get("reason", "")),
+        "values": _numbers(values),
+        "warnings": _typed(tuple[str, ...], data["warnings"]),
+        "balances": _numbers(data["balances"]),
+        "limits": _typed(tuple[LimitCheck, ...], data["limits"]),
+        "ranges": _typed(tuple[RangeCheck, ...], data["ranges"]),
+        "stream_rows": tuple(
+            StreamRow(**row | {"values": _numbers(row["values"])}) for row in saved["streams"]
+        ),
+        "optimum": optimum and replace(optimum, weights=_numbers(optimum.weights)),
+        "version": _typed(str, saved["version"]),
+    }
+    if "conditions" not in saved:
+        return Result(**fields)
+    return YearResult(
+        **fields,
+        conditions=Frozen((n, _result(each, read_case)) for n, each in saved["conditions"].items()),
+        shares=_numbers({name: each["share"] for name, each in data["conditions"].items()}),
+        sizes=_typed(tuple[Size, ...], data["sizes"]),
     )
 
 

@@ -13,6 +13,7 @@ from flocsheet.flowsheet.errors import printable
 from flocsheet.report.blocks import KeyFigures, Note, Plot, Table
 
 _ALARMS = ("NOT MET", "below", "above")
+_LONG_WORD = re.compile(r"\S{36}")  # it would push a table off the paper
 _WIDEST_UPRIGHT = 1000  # px; a wider diagram is printed on a page of its own, turned sideways
 
 
@@ -31,6 +32,7 @@ def _templates() -> jinja2.Environment:
     kinds = {"note": Note, "table": Table, "plot": Plot, "key_figures": KeyFigures}
     templates.tests.update({name: partial(_is_a, kind) for name, kind in kinds.items()})
     templates.tests["wide"] = _is_wide
+    templates.tests["unbroken"] = lambda cell: bool(_LONG_WORD.search(str(cell)))
     templates.filters["drawn"] = _drawn
     return templates
 

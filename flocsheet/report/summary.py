@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
+
 from flocsheet.flowsheet.errors import listed
 from flocsheet.flowsheet.measures import convert
 from flocsheet.report.blocks import Block, Note, Table
@@ -9,8 +11,17 @@ from flocsheet.report.display import Display, digits
 from flocsheet.result import LimitCheck, Optimum, Result
 
 
+def answer_blocks(result: Result) -> list[Block]:
+    """Of any kind of result."""
+    if type(result) is Result:
+        return result_blocks(result)
+    from flocsheet.report.load_cases import design_blocks
+
+    return design_blocks(result)
+
+
 def result_blocks(result: Result) -> list[Block]:
-    warnings = [Note(f"Warning: {each}", "warning") for each in result.warnings]
+    warnings = warning_notes(result)
     title = Note(f"{result.case.name}: {result.status}", "title")
     if not result.ok:
         return [title, limits_table(result), *warnings]
@@ -28,18 +39,25 @@ def result_blocks(result: Result) -> list[Block]:
 
 def verdict(result: Result) -> list[Note]:
     """The cost, the saving, and whether the limits are met."""
-    notes, optimum = [], result.optimum
-    if "cost.annual" in result:
-        annual, capital = digits(result["cost.annual"]), digits(result["cost.capital"])
-        notes.append(Note(f"Annual cost {annual} USD/year; capital {capital} USD."))
-    if optimum:
-        notes.append(Note(_saving(result, optimum)))
-    broken = [each.path for each in result.limits if not each.met]
-    if broken:
-        notes.append(Note(f"Limits not met: {listed(broken)}.", "bad"))
-    elif result.limits:
-        notes.append(Note("All limits are met.", "good"))
-    return notes
+    saving = [Note(_saving(result, result.optimum))] if result.optimum else []
+    return [*cost_notes(result), *saving, *limit_notes(result)]
+
+
+def cost_notes(result: Result) -> list[Note]:
+    if "cost.annual" not in result:
+        return []
+    annual, capital = digits(result["cost.annual"]), digits(result["cost.capital"])
+    return [Note(f"Annual cost {annual} USD/year; capital {capital} USD.")]
+
+
+def limit_notes(result: Result) -> list[Note]:
+    if broken := [each.path for each in result.limits if not each.met]:
+        return [Note(f"Limits not met: {listed(broken)}.", "bad")]
+    return [Note("All limits are met.", "good")] if result.limits else []
+
+
+def warning_notes(result: Result) -> list[Note]:
+    return [Note(f"Warning: {each}", "warning") for each in result.warnings]
 
 
 def decisions_table(result: Result, optimum: Optimum) -> Table:
@@ -70,39 +88,35 @@ def limits_table(result: Result) -> Table:
     return Table("Limits", columns + ["Shadow price"] * bool(result.optimum), rows, "lr")
 
 
-def plant_table(result: Result) -> Table:
-    """The headline quantities of the plant and of each unit."""
-    case, display = result.case, Display(result.case.display_units)
-    rows, last = [], ""
+def plant_table(result: Result, *, described: bool = False, but: Container[str] = ()) -> Table:
+    """The headline quantities of the plant and of each unit, `but` for some units."""
+    display, rows, last = Display(result.case.display_units), [], ""
     for path, value in result.values.items():
         part, _, name = path.partition(".")
-        quantity = case.quantities[path]
-        if (
-            quantity.headline
-            and part not in ("cost", "kinetics")
-            and not _is_noise(result, part, name)
-        ):
-            rows.append(
-                (
-                    part if part != last else "",
-                    name,
-                    display.number(value, quantity),
-                    display.unit(quantity),
-                )
-            )
-            last = part
-    return Table("Plant", ("Part", "Quantity", "Value", "Unit"), rows, "llr")
+        quantity = result.case.quantities[path]
+        left_out = part in ("cost", "kinetics") or part in but
+        if not quantity.headline or left_out or _is_noise(result, part, name):
+            continue
+        row = [part * (part != last), name, display.number(value, quantity), display.unit(quantity)]
+        rows.append(row + [quantity.description] * described)
+        last = part
+    columns = ["Part", "Quantity", "Value", "Unit"] + ["Meaning"] * described
+    return Table("Plant", columns, rows, "llr")
 
 
-def cost_table(result: Result) -> Table:
-    total = result.values.get("cost.annual")
+def cost_items(result: Result) -> dict[str, float]:
+    """USD/year by path, and last their sum."""
+    paths = (path for path in result.values if path.startswith("cost."))
+    return {path: result[path] for path in paths if result.unit(path) == "USD/year"}
+
+
+def cost_table(result: Result, *, title: str = "Cost") -> Table:
+    total, declared = result.values.get("cost.annual"), result.case.quantities
     rows = [
-        (path, quantity.description, digits(value), f"{value / total:.0%}" if total else "")
-        for path, value in result.values.items()
-        if path.startswith("cost.")
-        and (quantity := result.case.quantities[path]).unit == "USD/year"
+        (path, declared[path].description, digits(cost), f"{cost / total:.0%}" if total else "")
+        for path, cost in cost_items(result).items()
     ]
-    return Table("Cost", ("Item", "", "USD/year", "Share"), rows, "llrr")
+    return Table(title, ("Item", "", "USD/year", "Share"), rows, "llrr")
 
 
 def balance_note(result: Result) -> Note:
