@@ -15,7 +15,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
+import numpy as np
 from pyomo.core import Any as AnyIndex
 from pyomo.core import Block, ConcreteModel, Constraint, Objective, Var, value
 
@@ -23,16 +25,18 @@ from flocsheet.flowsheet.assemble import assemble
 from flocsheet.flowsheet.assembly import SHARP, Assembly
 from flocsheet.flowsheet.smooth import Expr
 from flocsheet.solvers.forward import WIDE
-from flocsheet.solvers.nlp import Verdict, program
+from flocsheet.solvers.nlp import Program, Verdict, program
+from flocsheet.solvers.resume import Resumable
 from flocsheet.solvers.started import release, scaling, start_at
+from flocsheet.solvers.translate import Array
 from flocsheet.studies.load_cases import Design, LoadCase, LoadCases, Run
 
-# Smoothing width and inoculum (g/m3) of each pass. Round corners and a seeded feed let IPOPT
-# cross overload and washout; the last pass is the plant itself, to well within any tolerance.
-_PASSES = ((WIDE, 1e-3), (SHARP, 1e-9))
-_GENTLE_PASSES = ((5 * WIDE, 0.1), (WIDE, 1e-3), (WIDE / 20, 1e-6), (SHARP, 1e-9))
+# Round corners and a seeded feed let IPOPT cross overload and washout. The seed fades as the
+# corners sharpen, so that the last problem is the plant itself, to well within any tolerance.
+_INOCULUM = 1e-3  # g/m3, at the usual width for searching
+_LEAST_SHRINK, _MOST_STEPS = 1.2, 14
 _OWN_LIMIT_WEIGHT = 100.0  # a unit's physical limit gives way only after the user's have
-_LEAST_SHARE = 1e-5  # so that a condition with no share of the year is still run cheaply
+_LEAST_SHARE = 1e-4  # so that a condition with no share of the year is still run cheaply
 
 
 class DesignProblem:
@@ -109,24 +113,51 @@ class DesignProblem:
         return breaches
 
     def solve(self, solver: str) -> Verdict:
-        ipopt = program(self.model, solver)
-        start = [(each, each.value) for each in self.model.component_data_objects(Var)]
-        for passes in (_PASSES, _GENTLE_PASSES):
-            for variable, number in start:
-                variable.set_value(number, skip_validation=True)
-            for smoothing, inoculum in passes:
-                for block in self.model.cases.values():
-                    block.smoothing.fix(smoothing)
-                    block.inoculum.fix(inoculum)
-                verdict = ipopt.solve()
+        """Solve a rounded plant, then sharpen it. If IPOPT loses its way, start rounder still."""
+        ipopt = Resumable(self.model) if solver == "casadi" else program(self.model, solver)
+        moving = [each for each in self.model.component_data_objects(Var) if not each.fixed]
+        start = _values(moving)
+        for width in (WIDE, 5 * WIDE):
+            _assign(moving, start)
+            self._round(width)
+            verdict = ipopt.solve()
+            if verdict.converged:
+                verdict = self._sharpen(ipopt, moving, width)
             if verdict.converged or "infeasible" in verdict.message:
                 break
         return verdict
 
-    def design(self) -> Design:
-        """The varied quantities' values, each snapped to a bound that it lies on."""
+    def _sharpen(self, ipopt: Program, moving: list[Any], width: float) -> Verdict:
+        """Follow the optimum to the plant itself, by longer steps while they succeed.
+
+        On a corner it moves in proportion to the width, so each step starts on that line.
+        """
+        resume = ipopt.resume if isinstance(ipopt, Resumable) else ipopt.solve
+        here, drift, shrink = _values(moving), 0.0, 2.0
+        for _ in range(_MOST_STEPS):
+            narrower = max(width / shrink, SHARP) if width / shrink > 1.01 * SHARP else SHARP
+            _assign(moving, here + drift * (narrower - width))
+            self._round(narrower)
+            verdict = resume() if shrink > _LEAST_SHRINK else ipopt.solve()
+            if verdict.converged and narrower > SHARP:
+                there = _values(moving)
+                drift, here, width = (there - here) / (narrower - width), there, narrower
+                shrink = max(shrink, _LEAST_SHRINK) ** 3
+            elif verdict.converged or shrink <= _LEAST_SHRINK:
+                return verdict
+            else:
+                shrink = (width / narrower) ** 0.4
+        return Verdict(False, "no way past a sharp corner")
+
+    def _round(self, width: float) -> None:
+        for block in self.model.cases.values():
+            block.smoothing.fix(width)
+            block.inoculum.fix(_INOCULUM * (width / WIDE) ** 2)
+
+    def design(self, snap: float = 1e-6) -> Design:
+        """The varied quantities' values. One within this share of its range of a bound is on it."""
         return [
-            {p: _snapped(value(assembly.handle(p)), *ends) for p, ends in case.bounds.items()}
+            {p: _snapped(value(assembly.handle(p)), *ends, snap) for p, ends in case.bounds.items()}
             for case, assembly in zip(self.cases, self.assemblies, strict=True)
         ]
 
@@ -137,9 +168,18 @@ class DesignProblem:
         return dual * (1 if limit.side == "max" else -1) / (abs(limit.bound) or 1.0)
 
 
-def _snapped(found: float, lower: float, upper: float) -> float:
-    reach = 1e-7 * (upper - lower)
+def _snapped(found: float, lower: float, upper: float, snap: float) -> float:
+    reach = snap * (upper - lower)
     for end in (lower, upper):
         if abs(found - end) <= min(reach, 1e-5 * abs(end) or reach):
             return end
     return min(max(found, lower), upper)
+
+
+def _values(variables: list[Any]) -> Array:
+    return np.array([each.value or 0.0 for each in variables])
+
+
+def _assign(variables: list[Any], numbers: Array) -> None:
+    for variable, number in zip(variables, numbers.tolist(), strict=True):
+        variable.set_value(number, skip_validation=True)

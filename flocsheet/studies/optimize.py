@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,6 +20,7 @@ from flocsheet.studies.load_cases import LoadCase, LoadCases, Run
 from flocsheet.studies.year import year_result
 
 _BINDING = 1e-5  # relative distance from the bound
+_FEW_DECISIONS = 4
 
 
 def optimize(
@@ -56,6 +58,7 @@ class Found:
     result: Result
     problem: DesignProblem | None = None
     verdict: Verdict | None = None
+    objective: float = math.inf
 
 
 def find_optimum(
@@ -103,18 +106,17 @@ class _Optimizer:
         trouble = "no design between the bounds could be solved"
         if stuck := next((run for run in self.start if run.result.reason), None):
             trouble += f"; at the start{self._where(stuck)}: {stuck.result.reason}"
-        for tries, start in enumerate(self._starts()):
+        starts = self._starts()
+        for tries, start in enumerate(starts):
             best, trouble = self._descend(start)
-            if best is not None:
-                return best
-            closest = self._least_breach(start)
+            closest = [] if best else self._least_breach(start)
             if closest and _meet_limits(closest):
                 best, trouble = self._descend(closest)
-                if best is not None:
-                    return best
+            if best:
+                return self._second_opinion(best, start, starts)
             if closest:
                 nearest = min(filter(None, (nearest, closest)), key=_breach)
-                if tries:  # two searches agree that the limits are out of reach
+                if tries and not _meet_limits(nearest):  # two searches found the limits too far
                     break
         case = self.start[0].case.simulator.flowsheet
         if not nearest or _meet_limits(nearest):
@@ -123,10 +125,19 @@ class _Optimizer:
         broken = tuple(each for run in nearest for each in run.result.limits if not each.met)
         return Found(Result("infeasible", case, reason=self._why_not(nearest), limits=broken))
 
+    def _second_opinion(self, best: Found, start: list[Run], others: Iterator[list[Run]]) -> Found:
+        """Many decisions make for several valleys, and a poor start falls into any of them."""
+        if len(self.cases.brief.bounds) <= _FEW_DECISIONS or _meet_limits(start):
+            return best
+        other = next(others, None)
+        rival = self._descend(other)[0] if other else None
+        margin = 1e-7 * abs(best.objective)
+        return rival if rival and rival.objective < best.objective - margin else best
+
     def _starts(self) -> Iterator[list[Run]]:
         """Solved plants within the bounds. Those where every population lives come first."""
         poor = []
-        for share in (None, 0.7, 0.5, 0.95, 0.25):
+        for share in (None, 0.5, 0.7, 0.95, 0.25):
             runs = self.cases.solve([_between(case, share) for case in self.cases])
             health = min(map(_health, runs))
             if health == 2:
@@ -141,12 +152,14 @@ class _Optimizer:
         if not verdict.converged:
             return None, f"IPOPT ended with '{verdict.message}'"
         runs = self.cases.solve(problem.design())
+        if not _meet_limits(runs):
+            runs = self.cases.solve(problem.design(snap=1e-10))
         objective = self._objective(runs)
         if objective is None or not _meet_limits(runs):
             return None, "IPOPT's design did not hold when solved again"
         results = [self._optimal(n, runs, objective, problem, verdict) for n in range(len(runs))]
         result = year_result(self.cases, runs, results) if len(runs) > 1 else results[0]
-        return Found(result, problem, verdict), ""
+        return Found(result, problem, verdict, objective), ""
 
     def _least_breach(self, start: list[Run]) -> list[Run]:
         problem = DesignProblem(self.cases, start, elastic=True)
