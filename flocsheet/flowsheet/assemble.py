@@ -42,12 +42,14 @@ def assemble(flowsheet: Flowsheet, block: Any = None, *, dynamic: bool = False) 
 
 
 def assemble_alone(name: str, section: Section, given: Mapping[str, float | None]) -> Assembly:
-    """A section with no plant around it. `given` is keyed by path."""
+    """A section with no plant around it. `given` is keyed by path.
+
+    What is given is not counted against what is free: a part of it may be left unsettled.
+    """
     quantities = {f"{name}.{each.name}": each for each in section.quantities}
     assembly = Assembly(ConcreteModel(name=name), quantities, given)
     section.build(Builder(assembly, name))
     assembly.close()
-    check_count(assembly)
     return assembly
 
 
