@@ -16,6 +16,9 @@ Jobs = Annotated[int, typer.Option(metavar="N", help="Processes to use; -1 for e
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 ]
+Outputs = Annotated[
+    list[str] | None, typer.Option("--of", metavar="PATH", help="An output to show. Repeatable.")
+]
 Checkpoint = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Keep finished points here, and resume from them."),

@@ -27,7 +27,7 @@ from flocsheet.studies.checkpoint import Checkpoint, fingerprint
 from flocsheet.studies.points import Evaluator, Row
 from flocsheet.studies.solve import LIMIT_TOLERANCE
 
-MOST_POINTS = 1_000_000
+MOST_POINTS = 500_000
 MOST_JOBS = 256
 _LONGEST_CHUNK = 100  # solves: a fraction of a second, which is all that an interruption loses
 _PATIENCE = 10  # seconds to wait for a scheduler, and then for its first worker
@@ -64,9 +64,14 @@ class Batch:
         """How many points have each status."""
         return dict(Counter(self.statuses).most_common())
 
+    def excess(self, limit: Limit) -> Array:
+        """`Limit.excess` at every point. The bound may be an array, with a value for each."""
+        past = (self[limit.path] - limit.bound) * (1 if limit.side == "max" else -1)
+        return past / np.where(limit.bound == 0, 1.0, np.abs(limit.bound))
+
     def meets(self, limit: Limit) -> Array:
         """False where there is no value to judge."""
-        return np.asarray(limit.excess(self[limit.path]) <= LIMIT_TOLERANCE)  # type: ignore[arg-type]
+        return self.excess(limit) <= LIMIT_TOLERANCE
 
 
 class Runner:

@@ -1,99 +1,148 @@
-"""What a case's records hold, and the design conditions that follow from them."""
+"""What sweeps and uncertainty studies share: a batch of points, held against the limits."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from flocsheet.flowsheet.errors import InputError
-from flocsheet.flowsheet.flowsheet import Flowsheet
-from flocsheet.flowsheet.record import Record
-from flocsheet.studies.design_loads import PEAK_DAYS, DesignLoads, design_loads, load_paths
+from flocsheet.flowsheet.flowsheet import Changes, Flowsheet
+from flocsheet.flowsheet.quantity import Limit
+from flocsheet.result import ANSWERED, FORMAT, Result
+from flocsheet.solvers.simulator import Simulator
+from flocsheet.solvers.translate import Array
+from flocsheet.studies.batch import Batch
 
 if TYPE_CHECKING:
     import pandas as pd
 
-STATISTICS = ("average", *PEAK_DAYS, "p95")
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Survey:
-    plant: Flowsheet
-    designs: Mapping[str, Mapping[str, DesignLoads]]
-    """By record, then by statistic."""
-    remarks: Mapping[str, tuple[str, ...]]
-    """By record."""
-    ok = True
-    status = "solved"
+    _base: Result
+    _points: Sequence[Changes]
+    _batch: Batch
+    _limits: tuple[Limit, ...]
+    """A bound that is swept holds an array, with a value for each point."""
+    warnings: tuple[str, ...]
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(f"{name}: {each}" for name, own in self.remarks.items() for each in own)
+    def ok(self) -> bool:
+        """Whether any point has an answer."""
+        return self.status in ANSWERED
+
+    @property
+    def status(self) -> str:
+        order = ("optimal", "solved", "washout", "infeasible", "failed")
+        return next(each for each in order if each in self.counts)
+
+    @property
+    def reason(self) -> str:
+        return "" if self.ok else f"No point has a solution. The first: {self._batch.reasons[0]}"
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        """How many points have each status."""
+        return self._batch.counts
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """The rows as they were read, under headers that a case can read again."""
+        """A row for each point, in JSON units. One with no answer has a reason, and no numbers."""
         import pandas as pd
 
-        tables = {name: self._rows(record) for name, record in self.plant.records.items()}
-        if len(tables) == 1:
-            return next(iter(tables.values()))
-        return pd.concat(tables, names=["record", None]).reset_index(0).reset_index(drop=True)
+        return pd.DataFrame(self._columns())
 
-    def _rows(self, record: Record) -> pd.DataFrame:
-        units = {path: self.plant.quantity(path).unit for path in record.table}
-        table = record.table.rename(columns={p: f"{p} ({u})" for p, u in units.items() if u})
-        if record.dates is not None:
-            table.insert(0, "date", record.dates.astype(str))
-        elif record.timed:
-            table.insert(0, "time (d)", table.index)
-        return table.reset_index(drop=True)
+    @cached_property
+    def _meets(self) -> Array:
+        return meets_all(self._batch, self._limits)
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format": 1,
-            "status": self.status,
-            "warnings": list(self.warnings),
-            "values": {},
-            "records": {name: self._describe(name) for name in self.plant.records},
-        }
+    def _columns(self) -> dict[str, Any]:
+        batch = self._batch
+        columns: dict[str, Any] = {p: [each[p] for each in self._points] for p in self._points[0]}
+        columns |= {"status": batch.statuses, "meets_limits": self._meets.tolist()}
+        columns |= {path: batch[path].tolist() for path in batch.outputs if path not in columns}
+        return columns | {"reason": batch.reasons}
 
-    def _describe(self, name: str) -> dict[str, Any]:
-        record = self.plant.records[name]
-        table = record.table
-        return {
-            "rows": len(table),
-            "start": None if record.start is None else record.start.isoformat(),
-            "span": float(table.index[-1] - table.index[0]) if record.timed else None,
-            "columns": {
-                path: {
-                    "unit": self.plant.quantity(path).unit,
-                    "gaps": int(column.isna().sum()),
-                    **{each: float(column.agg(each)) for each in ("min", "median", "max")},
-                }
-                for path, column in table.items()
-            },
-            "design_loads": {each: dict(loads) for each, loads in self.designs[name].items()},
-        }
+    def _heading(self) -> dict[str, Any]:
+        """The keys that every study's JSON starts with, and the counts."""
+        data: dict[str, Any] = {"format": FORMAT, "status": self.status}
+        data |= {} if self.ok else {"reason": self.reason}
+        values = self._base.to_dict()["values"]
+        return data | {"warnings": list(self.warnings), "values": values, "counts": self.counts}
+
+    def _rows(self) -> list[dict[str, Any]]:
+        columns = self._columns()
+        rows = zip(*columns.values(), strict=True)
+        return [dict(zip(columns, map(defined, row), strict=True)) for row in rows]
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{count} {status}" for status, count in self.counts.items())
+        return f"<{type(self).__name__} of {self._base.case.name!r}: {counts}>"
 
 
-def survey(plant: Flowsheet) -> Survey:
-    if not plant.records:
+def meets_all(batch: Batch, limits: Iterable[Limit]) -> Array:
+    return np.logical_and.reduce([batch.answered, *map(batch.meets, limits)])
+
+
+def defined(value: Any) -> Any:
+    """None for NaN, which JSON lacks."""
+    return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def overridden(flowsheet: Flowsheet, name: str, **arguments: Any) -> dict[str, Any]:
+    """A study's table in the case, with those of a call's arguments that were given."""
+    table = dict(flowsheet.tables.get(name, {}))
+    for key, value in arguments.items():
+        if key == "outputs" and value is not None:
+            value = [value] if isinstance(value, str) else list(value)
+        if isinstance(value, Mapping):
+            value = dict(value)
+        if value is not None:
+            table[key] = value.item() if isinstance(value, np.generic) else value
+    return table
+
+
+def with_given(flowsheet: Flowsheet, values: Mapping[str, float], place: str) -> Flowsheet:
+    """The plant with all these paths given: one that the case leaves out takes the value here."""
+    simulator = Simulator.of(flowsheet)
+    absent = {path: value for path, value in values.items() if not simulator.is_given(path)}
+    if not absent:
+        return flowsheet
+    flowsheet = flowsheet.changed(absent)
+    try:
+        Simulator.of(flowsheet)
+    except InputError as error:
+        said = f"{place}: the case does not give {', '.join(absent)}, and cannot as it stands."
+        raise InputError(said, *error.problems) from None
+    return flowsheet
+
+
+def check_computed(flowsheet: Flowsheet, paths: Iterable[str], place: str) -> None:
+    assembly = Simulator.of(flowsheet).system.assembly
+    if absent := [path for path in paths if path not in assembly]:
         raise InputError(
-            'records: the case has none. Add a table [records.daily] with file = "daily.csv", '
-            'and columns = { "influent.flow" = "Flow" } to say which header is which path.'
+            *(f"{place}: this plant does not compute {path}. Choose another." for path in absent)
         )
-    designs: dict[str, dict[str, DesignLoads]] = {name: {} for name in plant.records}
-    remarks = {}
-    for name, record in plant.records.items():
-        said = list(record.notes)
-        for statistic in STATISTICS if load_paths(record) and record.timed else ():
-            try:
-                designs[name][statistic] = design_loads(record, statistic)
-                said += designs[name][statistic].warnings
-            except InputError as error:  # the record is too short for this one
-                said += error.problems
-        remarks[name] = tuple(said)
-    return Survey(plant, designs, remarks)
+
+
+def without_conditions(flowsheet: Flowsheet) -> tuple[Flowsheet, list[str]]:
+    """The plant as the case writes it, and a warning if that leaves load cases out."""
+    if not flowsheet.tables.get("conditions"):
+        return flowsheet, []
+    twin = flowsheet.changed({})
+    del twin.tables["conditions"]
+    return twin, ["The case's [conditions] play no part here. Use --set to study one of them."]
+
+
+def unanswered_warnings(batch: Batch, noun: str) -> list[str]:
+    return [
+        f"{count:,} of {len(batch):,} {noun} {said}. The first: "
+        f"{batch.reasons[batch.statuses.index(status)]}"
+        for status, said in (("infeasible", "have no solution"), ("failed", "failed to solve"))
+        if (count := batch.statuses.count(status))
+    ]
