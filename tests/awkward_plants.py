@@ -1,5 +1,7 @@
 """Plants that are hard to draw, or whose names are hard to keep as text."""
 
+from itertools import pairwise
+
 import flocsheet as fs
 from flocsheet.flowsheet.part import Unit
 from flocsheet.flowsheet.quantity import Quantity
@@ -129,7 +131,7 @@ def odd_names():
 
 def fifty_tanks():
     names = [*(f"tank{n + 1}" for n in range(50)), "clarifier"]
-    tanks = {name: tank(after, 60) for name, after in zip(names, names[1:], strict=False)}
+    tanks = {name: tank(after, 60) for name, after in pairwise(names)}
     return plant(influent=feed("tank1"), **tanks, clarifier=clarifier("tank1"))
 
 

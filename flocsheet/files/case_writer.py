@@ -27,8 +27,10 @@ def case_tables(case: Flowsheet) -> dict[str, Any]:
         name: _with_units(case, _plain(part.written, name), name)
         for name, part in case.parts.items()
     }
+    _check_named("kinetics", case.kinetics, "model")
     units = {}
     for name, unit in case.units.items():
+        _check_named(name, unit, "type")
         to = unit.to["out"] if list(unit.to) == ["out"] else dict(unit.to)
         units[name] = {"type": unit.type, **parts[name], **({"to": to} if to else {})}
     tables = {
@@ -59,6 +61,12 @@ def case_text(case: Flowsheet, path: PathLike) -> str:
     classes = [type(each) for each in (case.kinetics, *case.units.values())]
     from_dict(tables, {}, classes, path)  # never write a case that would not load
     return tomlkit.dumps(_laid_out(tables))
+
+
+def _check_named(place: str, part: object, key: str) -> None:
+    """Under its parent's name, a subclass would come back as its parent."""
+    if not vars(type(part)).get(key):
+        raise InputError(f"{place}: to be saved, {type(part).__name__} needs a `{key}` of its own.")
 
 
 def _seen_from(folder: Path, file: Path) -> str:

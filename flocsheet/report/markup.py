@@ -30,9 +30,8 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
     )
     kinds = {"note": Note, "table": Table, "plot": Plot, "key_figures": KeyFigures}
-    templates.tests.update({name: partial(_is_a, kind) for name, kind in kinds.items()})
-    templates.tests["wide"] = _is_wide
-    templates.tests["unbroken"] = lambda cell: bool(_LONG_WORD.search(str(cell)))
+    tests: dict[str, Any] = {name: partial(_is_a, kind) for name, kind in kinds.items()}
+    templates.tests.update(tests, wide=_is_wide, unbroken=lambda text: _LONG_WORD.search(str(text)))
     templates.filters["drawn"] = _drawn
     return templates
 

@@ -32,8 +32,8 @@ def page(case: Flowsheet, answer: Any, blocks: Sequence[Block], design: Result |
     ]
     if not answer.ok:
         blocks = [*_why_not(answer, blocks), *blocks]
-    elif answer is design:
-        blocks = list(_design_report(answer, blocks))
+    elif design and design is answer:
+        blocks = list(_design_report(design, blocks))
     elif design and design.ok:
         blocks += _study_appendix(design, blocks)
     else:
@@ -71,7 +71,7 @@ def _design_report(result: Result, blocks: Sequence[Block]) -> Iterator[Block]:
 
 
 def _study_appendix(design: Result, shown: Sequence[Block]) -> list[Block]:
-    lead = [
+    lead: list[Block] = [
         *summary.limit_notes(design),
         summary.limits_table(design),
         *summary.warning_notes(design),

@@ -88,7 +88,7 @@ def _upstream_first(sketch: Sketch, returning: set[str]) -> list[str]:
 
 def cells_of(sketch: Sketch) -> dict[str, Cell]:
     """Each chain of units takes the nearest row in which it, and its ways in and out, are free."""
-    order, cells = Order(sketch), {}
+    order, cells = Order(sketch), dict[str, Cell]()
     columns, taken = order.columns, set[tuple[int, int]]()
     while len(cells) < len(sketch.boxes):
         chain = _heaviest_chain(order, cells)

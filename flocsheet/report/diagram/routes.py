@@ -168,7 +168,7 @@ def _nesting(riser: _Riser, side: int) -> tuple[bool, int, int]:
 
 def _clash(a: _Riser, b: _Riser) -> bool:
     """Lines that reach one inlet from above and from below may share a slot."""
-    (top, bottom), (other_top, other_bottom) = sorted((a.reach, b.reach))
+    (_, bottom), (other_top, _) = sorted((a.reach, b.reach))
     if a.at_end and b.at_end and a.meets == b.meets == bottom == other_top:
         return False
     return other_top <= bottom

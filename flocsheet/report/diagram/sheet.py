@@ -87,7 +87,7 @@ class Sheet:
             room[Level(figure.cell.row)].append((figure.above, figure.below))
         for route in self._routes:
             room[route.level].append((LEADING + 3, LEADING * (len(_label(route)) - 1) + 3))
-        y, levels = 0.0, {}
+        y, levels = 0.0, dict[Level, float]()
         for level in sorted(room):
             levels[level] = y = round(y + max(above for above, _ in room[level]))
             y += max(below for _, below in room[level]) + _ROW_GAP
@@ -98,7 +98,7 @@ class Sheet:
         for figure in self._figures.values():
             stop = Stop(figure.cell.column)
             halves[stop] = max(halves.get(stop, 0), figure.half_width)
-        x, stops, last = 0.0, {}, None
+        x, stops, last = 0.0, dict[Stop, float](), None
         for stop in sorted(halves):
             if last:
                 x += _SLOT_PITCH if stop.slot or last.slot else _COLUMN_GAP
