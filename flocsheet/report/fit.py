@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from flocsheet.flowsheet.errors import listed
 from flocsheet.report.blocks import Block, Note, Plot, Table
 from flocsheet.report.display import Display, digits
 
@@ -64,6 +65,8 @@ def _verdict(fit: Fit) -> Iterator[Note]:
             f"Compared as it stands with {sum(counts)} measurements. To calibrate it, name what "
             "to estimate with --estimate PATH, or under [fit]."
         )
+    if drivers := dict.fromkeys(path for trace in fit.traces for path in trace.drivers):
+        yield Note(f"The records set {listed(drivers)}.")
     if fit.models:
         best = next(iter(fit.models.values())).aic or 0
         close = [n for n, e in fit.models.items() if e.aic is not None and e.aic - best < 2][1:]

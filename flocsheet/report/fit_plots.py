@@ -88,7 +88,7 @@ def residuals(fit: Fit, labels: Mapping[str, str]) -> Figure:
         by_size, in_order = axes[2 * row : 2 * row + 2]
         predicted = display.convert(trace.predictions["predicted"], quantity)
         misses, unit = predicted - display.convert(trace.measured, quantity), display.unit(quantity)
-        by_size.set_xlabel(literal(f"{labels['predicted']} value" + f", {unit}" * bool(unit)))
+        by_size.set_xlabel(literal(f"{labels['predicted']}" + f", {unit}" * bool(unit)))
         if trace.path in fit.relative:
             misses, unit = 100 * misses / np.where(predicted, predicted, np.nan), "%"
         colour = COLOURS[records.index(trace.record) % len(COLOURS)]
@@ -129,8 +129,9 @@ def _names(traces: Sequence[Trace], of: str) -> list[str]:
 
 
 def _label_places(axes: Any, trace: Trace) -> None:
-    axes.set_xlabel("Time, d" if trace.timed else "Run")
-    if not trace.timed:
+    numbered = trace.numbered
+    axes.set_xlabel("Run" if numbered else "Time, d")
+    if numbered:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 

@@ -38,6 +38,8 @@ class Trace:
     path: str
     judged: bool
     timed: bool
+    drivers: tuple[str, ...]
+    """The given quantities that the record sets."""
     places: Array
     """Times in days, or else run numbers."""
     measured: Array
@@ -46,6 +48,10 @@ class Trace:
     under each moment's conditions: `steady` and `steady_unfitted`."""
     curves: Mapping[str, tuple[Array, Array]]
     """Times and values to draw the predictions of a time series by."""
+
+    @property
+    def numbered(self) -> bool:
+        return bool(self.places.dtype.kind == "i")
 
 
 @dataclass(frozen=True)
@@ -180,7 +186,7 @@ class Fit:
     def _columns(self, trace: Trace) -> dict[str, Any]:
         return {
             "record": trace.record,
-            "time" if trace.timed else "run": trace.places,
+            "run" if trace.numbered else "time": trace.places,
             "judged": trace.judged,
             "path": trace.path,
             "unit": self.case.quantity(trace.path).unit,

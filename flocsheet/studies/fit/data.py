@@ -58,7 +58,7 @@ def read_data(
     notes = [f"{name}: {note}" for note in getattr(record, "notes", ())]
     dated = table.index.name == "time"
     timed = dated and not steady
-    places = table.index.to_numpy(dtype=float) if dated else np.arange(1.0, len(table) + 1)
+    places = table.index.to_numpy(dtype=float) if dated else np.arange(1, len(table) + 1)
     if timed and not (len(table) > 1 and (np.diff(places) > 0).all()):
         raise InputError(
             f"{name}: a time series needs two or more rows, each later than the last. Correct "

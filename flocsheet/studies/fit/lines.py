@@ -22,7 +22,7 @@ _WIDEST_TEMPERATURES = 2.0  # degC; a line knows nothing of temperature
 def straight_lines(
     simulator: Simulator, runs: Sequence[SteadyRuns], numbers: Mapping[str, float]
 ) -> tuple[Line, ...]:
-    """For one mixed tank with one feed. Rates are put at the kinetics' reference temperature."""
+    """For one mixed tank, fed directly. Rates are put at the kinetics' reference temperature."""
     flowsheet = simulator.flowsheet
     units, kinetics = flowsheet.units, flowsheet.kinetics
     tanks = [name for name, unit in units.items() if unit.is_tank]
@@ -30,9 +30,9 @@ def straight_lines(
     role = kinetics.with_role("substrate")
     if not (runs and role and len(tanks) == len(feeds) == 1):
         return ()
-    if "kinetics.growth_yield" not in flowsheet.quantities:
-        return ()
-    if f"{tanks[0]}.compartment1.mlss" in flowsheet.quantities:
+    in_series = f"{tanks[0]}.compartment1.mlss" in flowsheet.quantities
+    fed_directly = tanks[0] in units[feeds[0]].to.values()
+    if in_series or not fed_directly or "kinetics.growth_yield" not in flowsheet.quantities:
         return ()
     ends = [name for name, unit in units.items() if unit.has_inlet and not unit.to]
     left = _measured(runs, [f"{name}.{role.name}" for name in (*tanks, *ends)])
@@ -40,9 +40,10 @@ def straight_lines(
     paths = [f"{feeds[0]}.{role.name}", "plant.hrt", "plant.srt", "plant.temperature"]
     table = np.vstack([each.by_row(numbers, paths) for each in runs])
     usable = np.isfinite(table).all(axis=1) & (left > 0)
-    if usable.sum() < _FEWEST_RUNS or np.ptp(table[usable, 3]) > _WIDEST_TEMPERATURES:
+    fed, hrt, srt, temperature = table[usable].T
+    if usable.sum() < _FEWEST_RUNS or np.ptp(temperature) > _WIDEST_TEMPERATURES:
         return ()
-    warming = table[usable, 3].mean() - kinetics.reference_temperature
+    warming = temperature.mean() - kinetics.reference_temperature
 
     def at_reference(name: str, value: float) -> float:
         theta = f"kinetics.{name}_theta"
@@ -52,7 +53,7 @@ def straight_lines(
 
     return tuple(
         replace(line, constants={n: at_reference(n, v) for n, v in line.constants.items()})
-        for line in _lines(*table[usable, :3].T, left[usable], solids[usable])
+        for line in _lines(fed, hrt, srt, left[usable], solids[usable])
     )
 
 

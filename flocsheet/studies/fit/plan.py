@@ -135,7 +135,8 @@ def _bounds(flowsheet: Flowsheet, written: Any, needs_unit: bool) -> Bounds:
             if not isinstance(ends, list | tuple) or len(ends) not in (0, 2):
                 raise InputError(f"{path}: give its bounds as [lower, upper], or [] for none.")
             given = [quantity.read(path, end, needs_unit=needs_unit) for end in ends]
-            lower, upper = bounds[path] = tuple(given) or (quantity.lower, quantity.upper)
+            lower, upper = given or (quantity.lower, quantity.upper)
+            bounds[path] = lower, upper
             if lower >= upper:
                 raise InputError(f"{path}: the lower bound must be below the upper. Correct them.")
     problems.raise_any()

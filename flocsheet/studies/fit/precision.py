@@ -14,7 +14,6 @@ from flocsheet.studies.fit.search import Misfit, Solution, decompose
 
 ALIKE = 0.95  # a correlation that earns a warning
 _MOST_INFLATION = 100  # of a variance by the other estimates together
-_NO_EFFECT = 1e-7  # the relative change of the predictions, when a quantity doubles
 
 
 class Precision:
@@ -26,12 +25,11 @@ class Precision:
     def __init__(self, ranges: Ranges, misfit: Misfit, solution: Solution, series: Array) -> None:
         self.paths, self.misfit, self.solution = ranges.paths, misfit, solution
         misses, slopes = misfit.residuals(solution.prediction)
-        reach = np.maximum(np.abs(solution.values), ranges.sizes)
-        effect = np.abs(slopes * reach / misfit.each(misfit.scales)[:, None]).max(axis=0)
-        self.idle = effect < _NO_EFFECT
         scatter = misfit.each(solution.scatter)
         self._misses = misses / scatter
-        weighted = np.where(self.idle | ranges.held(solution.values), 0, slopes / scatter[:, None])
+        weighted = np.where(
+            solution.idle | ranges.held(solution.values), 0, slopes / scatter[:, None]
+        )
         self._leverage, inverse, self._unseen = decompose(weighted)
         self._inflation = (inverse**2).sum(axis=1) * (weighted**2).sum(axis=0)
         self.undetermined = np.diag(self._unseen) > 1e-6
@@ -43,13 +41,18 @@ class Precision:
                 for each, persistence in zip(misfit.members, self.persistence, strict=True)
             ]
         )
+        # Each path's scatter is itself an estimate. Kenward and Roger's term allows for what that
+        # does to the weights, and Satterthwaite's degrees of freedom for what it does to the size.
+        covariance = parts.sum(axis=0)
+        for each, freedom in zip(misfit.members, solution.freedom, strict=True):
+            own, say = inverse[:, each] @ inverse[:, each].T, inverse[:, each] @ weighted[each]
+            covariance += 4 / freedom * (own - say @ own) if freedom else 0
         shares = np.diagonal(parts, axis1=1, axis2=2)
-        variance = np.where(self.undetermined, np.nan, shares.sum(axis=0))
-        self.correlations = parts.sum(axis=0) / np.sqrt(np.outer(variance, variance))
-        # Satterthwaite's degrees of freedom, since each path's scatter is itself an estimate.
         doubt = (shares**2 / np.maximum(solution.freedom, 1e-30)[:, None]).sum(axis=0)
-        self._freedom = np.minimum(variance**2 / np.maximum(doubt, 1e-300), 1e9)
-        self.standard_errors = np.where(self._freedom < 0.5, np.nan, np.sqrt(variance))
+        self._freedom = np.minimum(shares.sum(axis=0) ** 2 / np.maximum(doubt, 1e-200), 1e9)
+        deviations = np.sqrt(np.where(self.undetermined, np.nan, np.diag(covariance)))
+        self.correlations = covariance / np.outer(deviations, deviations)
+        self.standard_errors = np.where(self._freedom < 0.5, np.nan, deviations)
 
     def half_widths(self, confidence: float) -> Array:
         from scipy.special import stdtrit
@@ -57,10 +60,10 @@ class Precision:
         return self.standard_errors * stdtrit(self._freedom, (1 + confidence) / 2)
 
     def warnings(self) -> Iterator[str]:
-        for path in self.paths[self.idle]:
+        for path in self.paths[self.solution.idle]:
             yield (
-                f"{path} has no effect on what was measured, so it is not estimated. Measure "
-                "something that depends on it, or leave it out."
+                f"{path} has no effect on what was measured, at least near this value, so it is "
+                "not determined. Measure something that depends on it, or leave it out."
             )
         remedy = "Fix one of them, or add runs under other conditions."
         for group in self._tangles():
@@ -108,12 +111,31 @@ class Precision:
                     "fit.errors says, so the intervals are too narrow. Raise its error, or leave "
                     "its size to be estimated."
                 )
+            own = misfit.members[n]
+            predicted = self.solution.prediction.values[own]
+            if not misfit.errors[n].relative and _grows(np.abs(self._misses[own]), predicted):
+                yield (
+                    f"The scatter of {path} grows with its size, so the intervals may be too "
+                    'narrow. Try "relative" for it in fit.errors.'
+                )
             if self.persistence[n]:
                 yield (
                     f"The residuals of {path} run in streaks (lag-one correlation "
                     f"{self.persistence[n]:.2f}): the model misses something that lasts. The "
                     "intervals are widened for it, but take them as a guide."
                 )
+
+
+def _grows(misses: Array, predicted: Array) -> bool:
+    """Whether the larger half of the predictions miss by more, beyond doubt."""
+    from scipy.special import fdtrc
+
+    larger = predicted > np.median(predicted)
+    high, low = misses[larger] ** 2, misses[~larger] ** 2
+    if len(high) < 4 or high.mean() < 1 or predicted.max() < 1.5 * predicted.min():
+        return False
+    ratio = high.mean() / max(low.mean(), 1e-30)
+    return bool(ratio > 2 and fdtrc(len(high), len(low), ratio) < 0.005)
 
 
 def _persistence(misses: Array, series: Array) -> float:

@@ -43,7 +43,8 @@ class Ranges:
 
     def warnings(self, values: Array, low: Array, estimated: Array) -> Iterator[str]:
         """`low` holds the lower ends of the intervals."""
-        held, stopped = self.held(values), self._at(values, np.array(self.limits)).any(axis=0)
+        held = self.held(values)
+        stopped = self._at(values, self.limits[0]) | self._at(values, self.limits[1])
         for n in np.flatnonzero(estimated):
             quantity = self.quantities[n]
             least, most = quantity.plausible or (-np.inf, np.inf)

@@ -22,8 +22,12 @@ class Prediction:
     """One for each measurement."""
     slopes: Array
     """A row for each measurement, a column for each estimated quantity."""
-    washed_out: bool = False
-    """Somewhere no biomass survives, and there the slopes show no way back."""
+    starts: tuple[Outcome, ...] = ()
+    """The steady states behind it."""
+
+    @property
+    def washed_out(self) -> bool:
+        return any(each.status == "washout" for each in self.starts)
 
 
 class SteadyRuns:
@@ -41,19 +45,19 @@ class SteadyRuns:
         self._near: dict[int, Point] = {}
 
     def predict(self, numbers: Mapping[str, float], moved: Sequence[str] = ()) -> Prediction:
-        data, dead = self.data, False
+        data, starts = self.data, []
         values = np.zeros((len(data.places), len(data.paths)))
         slopes = np.zeros((*values.shape, len(moved)))
         for row, outcome in self._solve(numbers):
             if outcome.evaluated is None or outcome.point is None:
-                place = f"day {data.places[row]:g}" if data.timed else f"run {data.places[row]:g}"
+                place = f"{'run' if data.places.dtype.kind == 'i' else 'day'} {data.places[row]:g}"
                 raise NoSolutionError(f"{data.name}, {place}: {outcome.reason}")
             values[row] = self._read(outcome, data.paths)
             if moved:
                 slopes[row] = derivatives(self.simulator, outcome.point, data.paths, moved)
-            dead |= outcome.status == "washout"
+            starts.append(outcome)
         at = self._alike[data.rows], data.columns
-        return Prediction(values[at], slopes[at], dead)
+        return Prediction(values[at], slopes[at], tuple(starts))
 
     def by_row(self, numbers: Mapping[str, float], paths: Sequence[str]) -> Array:
         """Any quantities by row; NaN in a row that is not solved, or has no solution."""

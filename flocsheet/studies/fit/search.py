@@ -17,6 +17,7 @@ _REWEIGHTINGS = 30
 _OTHER_STARTS, _SEARCHES = 32, 3
 _REACH = 3.0  # other starts lie within a factor of about exp(3) of the case's values
 _EXACT = 1e-7  # a scatter this small, as a share of the measurements, is the solver's own
+_NO_EFFECT = 1e-7  # the relative change of the predictions, when a quantity doubles
 _RANK = 1e-6
 
 
@@ -70,6 +71,14 @@ class Solution:
     """-2 ln(likelihood), less a constant."""
     stalled: bool
     """The slopes point to a clearly better fit, which could not be reached."""
+    idle: Array
+    """Which estimates have no effect here."""
+
+    @property
+    def may_be_trapped(self) -> bool:
+        """Where a population has washed out, the slopes show no way to bring it back."""
+        depleted = any(start.warnings for start in self.prediction.starts)
+        return self.stalled or self.prediction.washed_out or (depleted and any(self.idle))
 
 
 class Search:
@@ -78,7 +87,7 @@ class Search:
     def __init__(
         self, predict: Callable[[Array], Prediction], misfit: Misfit, ranges: Ranges
     ) -> None:
-        self.predict, self.misfit = predict, misfit
+        self.predict, self.misfit, self._sizes = predict, misfit, ranges.sizes
         self._small, self._limits = ranges.sizes / 100, ranges.limits
         self._origin = np.arcsinh(ranges.start / self._small)
         self._bounds = tuple(np.arcsinh(end / self._small) - self._origin for end in self._limits)
@@ -90,7 +99,7 @@ class Search:
         here = np.zeros(len(self._origin))
         found = [self._descend(here)] if self._at(here) else []
         reason = self._reason
-        if not any(found) or any(e.stalled or e.prediction.washed_out for e in found if e):
+        if not any(found) or any(each.may_be_trapped for each in found if each):
             found += map(self._descend, self._other_starts())
         if not any(found):
             raise NoSolutionError(
@@ -98,7 +107,9 @@ class Search:
                 if reason
                 else "The fit did not converge. Estimate fewer quantities, or give them bounds."
             )
-        return min(filter(None, found), key=lambda each: each.deviance)
+        solutions = [each for each in found if each]
+        least = min(each.deviance for each in solutions)
+        return next(each for each in solutions if each.deviance < least + 0.01)
 
     def _other_starts(self) -> Iterator[Array]:
         from scipy.stats import qmc
@@ -140,9 +151,13 @@ class Search:
             change = np.log(scatter / used)
             if np.ptp(change) < 0.01:  # weights matter only against each other
                 break
+        assert prediction is not None
         stalled = self._gain(position, used) > np.max(scatter / used) ** 2
         values = self._values(position)
-        return Solution(values, prediction, scatter, freedom, deviance(misfit, misses), stalled)
+        idle = ~self._jacobian(position, used).any(axis=0)
+        return Solution(
+            values, prediction, scatter, freedom, deviance(misfit, misses), stalled, idle
+        )
 
     def _gain(self, position: Array, scatter: Array) -> float:
         """The fall in the sum of squares that the slopes promise from a short step."""
@@ -176,7 +191,11 @@ class Search:
         prediction = self._at(position)
         assert prediction is not None  # slopes are asked for only at accepted steps
         stretch = self._small * np.cosh(self._origin + position)
-        return self.misfit.residuals(prediction)[1] * stretch / self.misfit.each(scatter)[:, None]
+        misfit, reach = self.misfit, np.maximum(np.abs(self._values(position)), self._sizes)
+        slopes = misfit.residuals(prediction)[1]
+        effect = np.abs(slopes / misfit.each(misfit.scales)[:, None]).max(axis=0) * reach
+        # A slope that is only rounding would send its quantity anywhere.
+        return slopes * stretch * (effect > _NO_EFFECT) / misfit.each(scatter)[:, None]
 
 
 def decompose(jacobian: Array) -> tuple[Array, Array, Array]:

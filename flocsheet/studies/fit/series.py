@@ -34,9 +34,9 @@ class SeriesRun:
 
     def predict(self, numbers: Mapping[str, float], moved: Sequence[str] = ()) -> Prediction:
         values, slopes = self._run(self._measured, numbers, moved)
-        dead = self.simulator.solve({**numbers, **self._first}).status == "washout"
+        start = self.simulator.solve({**numbers, **self._first})
         at = self._rows, self.data.columns
-        return Prediction(values[at], slopes[at], dead)
+        return Prediction(values[at], slopes[at], (start,))
 
     def course(self, numbers: Mapping[str, float]) -> tuple[Array, tuple[Array, Array]]:
         """Each path at every row; and closely spaced times, with the paths at those."""

@@ -143,6 +143,11 @@ class _Calibration:
         steady = [each for each in self.fitted if isinstance(each, SteadyRuns)]
         result = solve(model.flowsheet, numbers)
         warnings = [*answer.warnings, *(each for _, said in compared for each in said)]
+        if sized := [p for p in self.simulator.system.free if model.flowsheet.quantity(p).built]:
+            warnings.append(
+                f"The case computes {listed(sized)}, so every run has a plant sized anew for it. "
+                "If the records are of one plant, give its sizes."
+            )
         if not result.ok:
             warnings.append(f"The case's own conditions have no solution. {result.reason}")
         return replace(
@@ -164,7 +169,7 @@ class _Calibration:
         return Prediction(
             np.concatenate([part.values for part in parts]),
             np.vstack([part.slopes for part in parts]),
-            any(part.washed_out for part in parts),
+            tuple(start for part in parts for start in part.starts),
         )
 
     def _estimate(self, answer: Fit) -> Fit:
@@ -185,7 +190,7 @@ class _Calibration:
         solution = Search(self._predict, misfit, ranges).run()
         series = [np.full(len(e.measured), n if e.timed else -1) for n, e in enumerate(data)]
         precision = Precision(ranges, misfit, solution, np.concatenate(series))
-        values = np.where(precision.idle, ranges.start, solution.values)
+        values = solution.values
         widths = precision.half_widths(self.plan.confidence)
         low, high = (
             np.clip(values + side * widths, ranges.lower, ranges.upper) for side in (-1, 1)
@@ -195,7 +200,7 @@ class _Calibration:
             (path, Estimate(row[0], row[1], *map(finite, row[2:])))
             for path, row in zip(self.paths, rows.tolist(), strict=True)
         )
-        warnings = [*precision.warnings(), *ranges.warnings(values, low, ~precision.idle)]
+        warnings = [*precision.warnings(), *ranges.warnings(values, low, ~solution.idle)]
         if solution.stalled:
             warnings.append(
                 "The search stopped short of a smooth optimum, at a kink or at the edge of what "

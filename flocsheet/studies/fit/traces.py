@@ -61,6 +61,7 @@ def compare(
                 path,
                 data.judged,
                 data.timed,
+                tuple(data.drivers),
                 data.places[data.rows[own]],
                 data.measured[own],
                 {name: values[data.rows[own], column] for name, values in by_row.items()},
