@@ -12,13 +12,13 @@ if TYPE_CHECKING:
 
 @case_command
 def optimize(plant: Plant, solver: Solver = "casadi") -> Shown:
-    """Find the least-cost design that meets the limits.
+    """Find the least-cost design that meets the limits, in every condition of the case.
 
     \b
     Example:
       flocsheet optimize plant.toml --report design.html
     """
-    from flocsheet.report.summary import result_blocks
+    from flocsheet.report.load_cases import design_blocks
 
     result = plant.optimize(solver=solver)
-    return Shown(result, lambda: result_blocks(result), result)
+    return Shown(result, lambda: design_blocks(result), result)

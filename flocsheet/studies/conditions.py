@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from flocsheet.flowsheet.errors import InputError, Problems, suggest
 from flocsheet.flowsheet.flowsheet import Changes, Flowsheet
 from flocsheet.flowsheet.part import flatten
 from flocsheet.flowsheet.quantity import Limit, Quantity
 from flocsheet.flowsheet.tables import Table
+
+if TYPE_CHECKING:
+    from flocsheet.studies.design_loads import DesignLoads
 
 BASE = "base"
 MOST_CONDITIONS = 100
@@ -39,6 +42,8 @@ class Condition:
     limits: tuple[Limit, ...] = ()
     """These replace the case's limits on the same path and side."""
     share: float = 0.0
+    warnings: tuple[str, ...] = ()
+    """About the record that its values came from."""
 
 
 def conditions_of(flowsheet: Flowsheet) -> tuple[Condition, ...]:
@@ -61,7 +66,7 @@ def read_conditions(
         problems.add(f"conditions: the shares add up to {total:.4g}, more than a year. Lower them.")
     problems.raise_any()
     if total > 1 - _ROUNDING:
-        found = [Condition(c.name, c.changes, c.limits, c.share / total) for c in found]
+        found = [replace(each, share=each.share / total) for each in found]
     return tuple(found)
 
 
@@ -71,9 +76,11 @@ def _read_one(flowsheet: Flowsheet, name: str, written: Any, needs_unit: bool) -
         raise InputError(f"{place}: choose another name; '{BASE}' is the case as written.")
     table = _ConditionTable.read(written, place)
     changes: dict[str, Any] = {}
+    warnings: tuple[str, ...] = ()
     if table.from_record:
         with problems.gathering(f"{place}.from_record: "):
-            changes.update(_recorded(flowsheet, table.from_record))
+            loads = _recorded(flowsheet, table.from_record)
+            changes, warnings = dict(loads), loads.warnings
     for path, value in flatten(table.set):
         with problems.gathering(f"{place}.set: "):
             _check_changeable(flowsheet, path)
@@ -83,7 +90,7 @@ def _read_one(flowsheet: Flowsheet, name: str, written: Any, needs_unit: bool) -
     with problems.gathering():
         share = _SHARE.read(f"{place}.share", table.share)
     problems.raise_any()
-    return Condition(name, changes, limits, share)
+    return Condition(name, changes, limits, share, warnings)
 
 
 def _check_changeable(flowsheet: Flowsheet, path: str) -> None:
@@ -99,18 +106,11 @@ def _check_changeable(flowsheet: Flowsheet, path: str) -> None:
         )
 
 
-def _recorded(flowsheet: Flowsheet, source: _FromRecord) -> dict[str, float]:
+def _recorded(flowsheet: Flowsheet, source: _FromRecord) -> DesignLoads:
     from flocsheet.studies.design_loads import design_loads
 
     if source.record not in flowsheet.records:
         raise InputError(
             f"there is no [records.{source.record}]. {suggest(source.record, flowsheet.records)}"
         )
-    loads = design_loads(flowsheet.records[source.record], source.statistic)
-    # A record may hold effluent columns too, and those are for the plant to work out.
-    feeds = {name for name, unit in flowsheet.units.items() if not unit.has_inlet}
-    return {
-        path: value
-        for path, value in loads.items()
-        if path.partition(".")[0] in feeds or path == "plant.temperature"
-    }
+    return design_loads(flowsheet.records[source.record], source.statistic)

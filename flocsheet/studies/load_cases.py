@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -70,7 +70,7 @@ class LoadCases:
         *,
         adapt: bool = True,
     ) -> None:
-        self.brief, self.adapt = brief, adapt
+        self.brief, self.conditions, self.adapt = brief, conditions, adapt
         simulator = Simulator.of(flowsheet)
         self.sizing = sizing_of(simulator) if conditions else Sizing({}, (), {})
         self.machines = self.sizing.machines if adapt else {}
@@ -135,9 +135,14 @@ def in_condition(flowsheet: Flowsheet, sizing: Sizing, condition: Condition) -> 
                 "put it under its limits."
             )
     plant = flowsheet.changed({**sizing.as_built, **condition.changes})
-    limits: dict[str, dict[str, float]] = {}
-    for limit in (*flowsheet.limits, *condition.limits):
-        limits.setdefault(limit.path, {})[limit.side] = limit.bound
-    plant.tables["limits"] = limits
+    plant.tables["limits"] = limits_table((*flowsheet.limits, *condition.limits))
     plant.tables.pop("conditions", None)
     return plant
+
+
+def limits_table(limits: Iterable[Limit]) -> dict[str, dict[str, float]]:
+    """As a case writes them. Of two on one path and side, the later holds."""
+    table: dict[str, dict[str, float]] = {}
+    for limit in limits:
+        table.setdefault(limit.path, {})[limit.side] = limit.bound
+    return table

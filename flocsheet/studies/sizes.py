@@ -33,15 +33,21 @@ def machine_use(capacity: str) -> str:
     return capacity.removesuffix("_capacity") + "_use"
 
 
+def values_so_far(simulator: Simulator) -> dict[str, float]:
+    """The case's values; with no solution, those of the nearest plant or of the solver's start."""
+    system, point = simulator.system, simulator.base.point
+    with simulator.lock:
+        if point is None:
+            inputs = system.start_inputs(system.given)
+            point = Point(system.start_unknowns(inputs), inputs)
+        return system.values(point)
+
+
 def sizing_of(simulator: Simulator) -> Sizing:
     system, quantities = simulator.system, simulator.flowsheet.quantities
-    point = simulator.base.point
-    if point is None:
-        inputs = system.start_inputs(system.given)
-        point = Point(system.start_unknowns(inputs), inputs)
+    values = {p: v if 0 < v < math.inf else 1.0 for p, v in values_so_far(simulator).items()}
+    free = [path for path in system.free if quantities[path].built]
     with simulator.lock, np.errstate(all="ignore"):
-        values = {p: v if 0 < v < math.inf else 1.0 for p, v in system.values(point).items()}
-        free = [path for path in system.free if quantities[path].built]
         criteria = _sizing_targets(simulator, free) if free else []
     computed, machines = {path: values[path] for path in free}, {}
     for path in system.output_index:

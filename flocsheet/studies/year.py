@@ -77,14 +77,17 @@ def year_result(cases: LoadCases, runs: Sequence[Run], results: Sequence[Result]
     )
 
 
+def own_warnings(result: Result, beside: Result | None = None) -> list[str]:
+    """Those not said `beside` it, nor of the published ranges, which peaks and optima leave."""
+    said = beside.warnings if beside else ()
+    return [e for e in result.warnings if e not in said and "the published range" not in e]
+
+
 def _warnings(cases: LoadCases, named: Mapping[str, Result]) -> Iterator[str]:
     base, *_ = named.values()
+    yield from (f"{each.name}: {said}" for each in cases.conditions for said in each.warnings)
     for name, result in list(named.items())[1:]:
-        # Published ranges are for average conditions: a peak is expected to leave them.
-        unusual = tuple(f"{each.path} is " for each in result.ranges if not each.within)
-        for said in result.warnings:
-            if said not in base.warnings and not (said.startswith(unusual) and "range" in said):
-                yield f"{name}: {said}"
+        yield from (f"{name}: {said}" for said in own_warnings(result, base))
     for path in cases.sizing.criteria:
         adrift = [
             f"{base.case.quantities[path].say(result[path])} in {name}"
