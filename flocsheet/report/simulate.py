@@ -106,9 +106,8 @@ def _comparison(runs: Sequence[Simulation]) -> Iterator[Block]:
         if quantity.unit == "m3/d" and quantity.settles in ("wasting", "recycle")
         if path in first.summary
     ]
-    columns = [(path, kind) for path in judged for kind in ("mean", "max")]
-    columns += [("plant.mlss", "min"), ("plant.mlss", "max")]
-    columns += [(path, "mean") for path in ("plant.sludge_production", *flows[:1])]
+    columns = [*((path, "mean") for path in judged[:1]), *((path, "max") for path in judged)]
+    columns += [("plant.mlss", "max"), ("plant.sludge_production", "mean")]
 
     def cell(run: Simulation, path: str, kind: str) -> str:
         each = run.summary.get(path)

@@ -54,6 +54,7 @@ class Integrator:
         ]
         self.scale = np.ones(count)
         self.scale[living] = 1e-8
+        self.scale[len(model.unknowns[0]) :] = model.handle_sizes
         scaled = ca.SX.sym("scaled", count)
         states = scaled * self.scale
         for n in living:
@@ -86,17 +87,19 @@ class Integrator:
         }
         self._solvers: dict[bytes, Any] = {}
 
+    def begin(self, leg: Leg, y: Any, p: Any) -> tuple[Any, Any]:
+        """y and p just after the step that opens a leg."""
+        kept = np.ones(p.numel())
+        kept[self.model.driven_index] = leg.kept
+        p = p * kept
+        return self.model.after_jump(y, p, leg.values[:, 0]) if self.model.controls else y, p
+
     def advance(self, leg: Leg, y: Any, p: Any) -> tuple[Any, Any, Any]:
         """y at each of a leg's times, p during it, and the integrals over it.
 
         The arguments may be numbers or symbols.
         """
-        model, count = self.model, self.count
-        kept = np.ones(p.numel())
-        kept[model.driven_index] = leg.kept
-        p = p * kept
-        if model.controls:
-            y = model.after_jump(y, p, leg.values[:, 0])
+        count, (y, p) = self.count, self.begin(leg, y, p)
         if len(leg.times) == 1 and self.is_ode:
             return y, p, ca.DM.zeros(self._equations["quad"].numel())
         found = self._solver(leg.times - leg.times[0])(
@@ -165,7 +168,7 @@ class Response:
         self.times, self.outputs = np.array(list(times), dtype=float), list(outputs)
         if not (self.times.size and (self.times >= 0).all()):
             raise InputError("A run starts at time zero. Give times from then on.")
-        self._compiled: tuple[Dynamics, Any] | None = None
+        self._compiled: Any = None
 
     def values(self, numbers: Mapping[str, float]) -> Array:
         return self.slopes(numbers, [])[0]
@@ -173,8 +176,9 @@ class Response:
     def slopes(self, numbers: Mapping[str, float], by: Sequence[str]) -> tuple[Array, Array]:
         """The values, and their derivatives with respect to some given quantities."""
         point, wanted = steady_start(self.simulator, numbers)
-        model, run = self._compiled = self._compiled or self._compile(point)
-        arguments = [point.x, point.p, wanted]
+        if self._compiled is None:
+            self._compiled = self._compile(point)
+        run, arguments = self._compiled, [point.x, point.p, wanted]
         with integrating(0, self.times.max()):
             values = run(*arguments)
             seeds = self._steady_slopes(point, by) if by else []
@@ -187,7 +191,7 @@ class Response:
             )
         return found
 
-    def _compile(self, point: Point) -> tuple[Dynamics, Any]:
+    def _compile(self, point: Point) -> Any:
         model = Dynamics(self.simulator, point, self.schedule.paths)
         for path in self.outputs:
             if path not in model.assembly:
@@ -204,7 +208,7 @@ class Response:
             readings.append(read.map(len(leg.times))(ys, p_now, leg.values))
             y = ys[:, -1]
         chosen = ca.hcat(readings)[:, place(np.concatenate(grid), self.times).tolist()]
-        return model, ca.Function("response", arguments, [ca.vec(chosen)])
+        return ca.Function("response", arguments, [ca.vec(chosen)])
 
     def _steady_slopes(self, point: Point, by: Sequence[str]) -> list[Array]:
         """How the steady x, p and target values move with each quantity, the targets being held."""

@@ -14,6 +14,7 @@ from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.flowsheet.smooth import Expr
 
 SLUDGE_AGE = "plant.srt"
+_TRACE = 1e-3  # g/m3; too few solids to steer by
 
 
 def clipped(value: Expr, lower: Expr, upper: Expr) -> Expr:
@@ -32,7 +33,9 @@ class Control:
     demand: Expr = None
     """The value that it should have."""
     miss: Expr = None
-    """What it should bring to zero. This must respond to the handle at once."""
+    """What it should bring to zero. This must rise with the handle, and at once."""
+    least_slope: Expr = 0.0
+    """Where the miss responds much less than this, the handle stays as it is."""
     ideal: bool = True
     """It has its new value at the very instant of a step."""
 
@@ -76,11 +79,15 @@ class Law(Protocol):
     def write(self, desk: Desk) -> Iterable[Control]: ...
 
 
-def waste_control(desk: Desk, handle: str, aim: str, miss: Expr) -> Control:
-    """Wasting can neither be negative nor take more water than comes in."""
+def waste_control(desk: Desk, handle: str, aim: str, excess: Expr) -> Control:
+    """Wasting such that `excess`, the solids lost beyond those wanted, in g, is zero.
+
+    It can neither be negative nor take more water than comes in.
+    """
     is_flow = desk.assembly.quantities[handle].unit == "m3/d"
     most = desk.ref("plant.flow") if is_flow else 1.0
-    return Control(handle, aim, 0.0, (1 - 1e-6) * most, miss=miss)
+    trace = _TRACE * desk.ref("plant.volume") / desk.at_start(most)
+    return Control(handle, aim, 0.0, (1 - 1e-6) * most, miss=excess, least_slope=trace)
 
 
 @dataclass(frozen=True)
@@ -94,9 +101,9 @@ class HeldSludgeAge:
         return [self.handle]
 
     def write(self, desk: Desk) -> Iterable[Control]:
-        # Turnover, unlike age, is nearly linear in the waste flow.
-        miss = desk.setpoint(SLUDGE_AGE) / desk.ref(SLUDGE_AGE) - 1
-        yield waste_control(desk, self.handle, f"to hold {SLUDGE_AGE}", miss)
+        held, lost = desk.ref(SLUDGE_AGE).expr.args  # apart, as either may be zero
+        excess = desk.setpoint(SLUDGE_AGE) * lost - held
+        yield waste_control(desk, self.handle, f"to hold {SLUDGE_AGE}", excess)
 
 
 def own_laws(steady: Assembly, others: Sequence[Law] = ()) -> list[Law]:

@@ -43,10 +43,12 @@ class Dynamics:
         handles = [handle for law in laws for handle in law.handles]
         if twice := [each for each in handles if handles.count(each) > 1]:
             raise InputError(f"{twice[0]}: two controls would move it. Remove one of them.")
-        flowsheet = _as_built(simulator, self.steady.values(point), handles)
+        values = self.steady.values(point)
+        flowsheet = _as_built(simulator, values, handles)
         self.assembly = assembly = assemble(flowsheet, dynamic=True)
         self.desk = Desk(assembly, flowsheet)
         self.controls: list[Control] = [each for law in laws for each in law.write(self.desk)]
+        self.handle_sizes = [abs(values[each.handle]) or 1.0 for each in self.controls]
         self.translator = Translator()
         self._eliminated = self._solutions = ca.SX(0, 1)
         self._bind_parameters()
@@ -167,13 +169,17 @@ class Dynamics:
                     "Change that aim instead, or give this quantity in its place."
                 )
             elif path not in settable:
-                instead = [each for each in _rivals(assembly, path) if each in settable]
-                if path in assembly.targets:
-                    instead = instead or list(assembly.free)
-                instead = [each for each in instead if not assembly.quantities[each].built]
+                part = f"{path.partition('.')[0]}."
+                beside = [each for each in self.steady.assembly.given if each.startswith(part)]
+                freed = self.steady.free if path in self.steady.targets else []
+                instead = [
+                    each
+                    for each in _rivals(assembly, path) or freed or beside
+                    if each in settable and not assembly.quantities[each].built
+                ]
                 problems.add(
-                    f"{path}: follows from the plant's state during a run, so it cannot be set. "
-                    f"Set {listed(instead or ['a quantity that the case gives'], 'or')} instead."
+                    f"{path}: is computed during a run, so it cannot be set. Set "
+                    f"{listed(instead[:6] or ['an input of the plant'], 'or')} instead."
                 )
         problems.raise_any()
 
@@ -203,10 +209,9 @@ class Dynamics:
             lower, upper = self.expressions([control.lower, control.upper]).elements()
             if control.miss is None:
                 demand = self.expressions([control.demand])
-            else:  # a Newton step; where the handle has no effect, as with no solids, it stays
-                miss = self.expressions([control.miss])
-                slope = ca.jacobian(miss, handle)
-                demand = handle - ca.if_else(ca.fabs(slope) > 1e-18, miss / slope, 0)
+            else:  # a damped Newton step
+                miss, damping = self.expressions([control.miss, control.least_slope]).elements()
+                demand = handle - miss / (ca.fabs(ca.jacobian(miss, handle)) + damping)
             demands = ca.vertcat(demands, demand)
             settings = ca.vertcat(settings, ca.fmax(lower, ca.fmin(demand, upper)))
         return demands, settings

@@ -90,11 +90,14 @@ class Simulation:
         import pandas as pd
 
         self._need_answer()
-        if not self.compared:
-            return pd.DataFrame(self.series).set_index("time")
-        runs = {run.strategy: run for run in (self, *self.compared.values()) if run.ok}
-        frames = {name: pd.DataFrame(run.series).set_index("time") for name, run in runs.items()}
-        return pd.concat(frames, names=["strategy"])
+        frames = {
+            run.strategy: pd.DataFrame(
+                np.column_stack(list(run.series.values())), columns=list(run.series)
+            ).set_index("time")
+            for run in (self, *self.compared.values())
+            if run.ok
+        }
+        return pd.concat(frames, names=["strategy"]) if self.compared else frames[self.strategy]
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

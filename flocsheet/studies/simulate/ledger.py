@@ -48,7 +48,7 @@ class Ledger:
         return samples[self.names.index("solids")] / 1000
 
     def close(self, tolerance: float) -> tuple[dict[str, float], list[str]]:
-        """Each imbalance as a share of the throughput, and warnings. Raises if one is unexplained."""
+        """Each imbalance as a share of the throughput, and warnings; or else an error."""
         balances, warnings = {}, []
         noise = 10 * tolerance * self._held + 1e-9 * self._scale[0]
         allowed = max(CLOSURE, 20 * tolerance) * self._scale + self._rounding + noise
@@ -60,8 +60,8 @@ class Ledger:
                 raise NoSolutionError(f"{said}. Lower simulate.tolerance, or check custom units.")
             if gap > allowed[n] and share > 10 * CLOSURE:
                 warnings.append(
-                    f"{said}: the sludge held in a layered clarifier takes the make-up of its "
-                    "feed at once, and area taken out of service takes its contents with it."
+                    f"{said}. A layered clarifier conserves its solids while its area in service "
+                    "holds, but gives them the make-up of its feed of the moment."
                 )
         return balances, warnings
 

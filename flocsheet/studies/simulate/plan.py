@@ -209,8 +209,8 @@ def _misfits(duration: float, interval: float, evaluate_from: float, last_step: 
     longer = f"the run ends at {duration:.4g} d. Bring it forward, or raise simulate.duration."
     faults = (
         (
-            min(duration, interval) < _SHORTEST,
-            "simulate: duration and interval must be 1 s or more.",
+            duration < 60 * _SHORTEST or interval < _SHORTEST,
+            "simulate: give a duration of 1 min or more, and an interval of 1 s or more.",
         ),
         (
             duration / interval > MOST_POINTS,

@@ -60,7 +60,7 @@ def read_replay(flowsheet: Flowsheet, written: Any, repeat: int) -> Replay:
     if not problems.found and not columns:
         problems.add(f"{_PLACE}: holds no values. Give it a column for each path.")
     problems.raise_any()
-    if gaps:
+    if gaps and not notes:
         notes.append(f"Empty cells in the record: {gaps}. Straight lines bridge those of inputs.")
     length = float(times[0] + repeat * period)
     return Replay(columns, length if repeat > 1 else float(times[-1]), length, tuple(notes))

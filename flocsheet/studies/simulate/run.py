@@ -8,10 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from flocsheet.flowsheet.errors import InputError, listed
+from flocsheet.flowsheet.errors import InputError, NoSolutionError, listed
 from flocsheet.library.indices import SLUDGE_WEIGHT
 from flocsheet.result import Frozen, Result
-from flocsheet.solvers.forward import ABSENT
 from flocsheet.solvers.integrate import Integrator, integrating, steady_start
 from flocsheet.solvers.integrate_control import Law
 from flocsheet.solvers.integrate_model import Dynamics
@@ -25,8 +24,9 @@ from flocsheet.studies.simulate.tally import Tally
 from flocsheet.studies.simulate.watch import Watch
 
 MOST_VALUES = 20_000_000  # reported, over all times, quantities and strategies
-TIGHT, LOOSE = 1e-8, 5e-5  # tolerances for little work and for much
-_MUCH_WORK = 20_000  # states x rows of the record
+# Each row of a record is a corner to resolve: the tolerance, by states x rows.
+_TOLERANCES = ((2000, 1e-8), (50_000, 1e-6), (math.inf, 1e-4))
+_WASHED_OUT = 1e-3  # g/m3
 _SAMPLES_A_DAY, _FEWEST_SAMPLES, _MOST_SAMPLES = 96, 1000, 60_000
 _AFTER_A_STEP = np.geomspace(1e-4, 0.1, 25)  # days; samples that catch a quick response
 _CONCENTRATIONS = ("g/m3", "mol/m3")
@@ -41,7 +41,8 @@ class Run:
         self.paths = [path for path in self.case.quantities if path in model.assembly]
         self.kept = self._reported()
         rows = max((len(times) for times, _ in plan.schedule.series.values()), default=0)
-        self.tolerance = plan.tolerance or (LOOSE if rows * model.y.numel() > _MUCH_WORK else TIGHT)
+        usual = next(each for most, each in _TOLERANCES if rows * model.y.numel() <= most)
+        self.tolerance = plan.tolerance or usual
 
     def answer(self, start: Result, strategy: str) -> Simulation:
         """Raises NoSolutionError if the run cannot be completed."""
@@ -51,18 +52,25 @@ class Run:
         integrator = Integrator(model, self.tolerance, ledger.gains)
         read = model.reader(model.quantities(paths), ledger.sampled, watch.sampled)
         times, kept = plan.times, [tally.row[path] for path in self.kept]
-        unsigned = [[self.case.quantities[path].lower == 0] for path in paths]
+        unsigned = [n for n, each in enumerate(model.unknowns[0]) if not each.signed]
         series, solids = np.zeros((len(kept), len(times))), []
         y, p = self._first
         for leg in plan.schedule.legs(self._sample_times()):
-            with integrating(leg.times[0], leg.times[-1]):
-                found, p_now, gained = integrator.advance(leg, y, p)
+            try:
+                with integrating(leg.times[0], leg.times[-1]):
+                    found, p_now, gained = integrator.advance(leg, y, p)
+            except NoSolutionError:
+                # Inputs that no plant could take are the likeliest cause, and can be named.
+                y_now, p_now = integrator.begin(leg, y, p)
+                standing = np.tile(y_now.full(), len(leg.times))
+                watch.check_inputs(leg.times, read(standing, p_now.full(), leg.values)[-1])
+                raise
             y, states = found[:, -1], found.full()
+            states[unsigned] = np.maximum(states[unsigned], 0)  # rounding; the watch checks
             with np.errstate(all="ignore"):
                 values, held, watched = read(states, p_now.full(), leg.values)
                 values[np.isinf(values)] = np.nan
-                values[(values < 0) & (values > -10 * self.tolerance) & unsigned] = 0
-                watch.add(leg.times, watched, values, states)
+                watch.add(leg.times, watched, values, found.full())
                 ledger.add(leg.times, held, gained.full().ravel())
                 if (judged := leg.times >= plan.evaluate_from - INSTANT).sum() > 1:
                     tally.add(leg.times[judged], values[:, judged])
@@ -138,7 +146,8 @@ class Run:
         for each, level in zip(self.model.unknowns[0], y, strict=False):
             if name := each.component and each.component.population:
                 most[name] = max(most.get(name, 0), level)
-        return [n for n in most if most[n] < ABSENT], [n for n in most if most[n] >= ABSENT]
+        lost = [name for name, level in most.items() if level < _WASHED_OUT]
+        return lost, [name for name in most if name not in lost]
 
 
 def _within(times: Array, leg: Leg) -> Array:

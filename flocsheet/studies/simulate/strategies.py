@@ -18,12 +18,10 @@ from flocsheet.flowsheet.smooth import TINY, Expr
 from flocsheet.result import Result
 from flocsheet.solvers.integrate_control import Control, Desk, HeldSludgeAge, Law, waste_control
 from flocsheet.solvers.simulator import Simulator
-from flocsheet.units.flux_settling import QUANTITIES as _FLUX_QUANTITIES
 
 AS_GIVEN = "as-given"
 CORRECTION_TIME = 1.0  # days in which wasting makes up a shortage of solids; illustrative
 LOAD_AGE = 2.5  # days: the mean age of the data in his five-day averages
-_RATING = next(each.default for each in _FLUX_QUANTITIES if each.name == "flux_rating")
 
 
 def _solids(desk: Desk, kind: str = "mlss") -> Expr:
@@ -64,8 +62,8 @@ class _Inventory:
 
     def write(self, desk: Desk) -> Iterable[Control]:
         gain = desk.assembly.closures["solids"][0]
-        miss = gain - self.shortage(desk) / CORRECTION_TIME
-        yield waste_control(desk, self.handles[0], self.aim, miss)
+        excess = self.shortage(desk) - gain * CORRECTION_TIME
+        yield waste_control(desk, self.handles[0], self.aim, excess)
 
 
 def _for_uptake(desk: Desk, clarifier: Any) -> Expr:
@@ -82,10 +80,13 @@ def _for_underflow(desk: Desk, clarifier: Any, wanted: Expr) -> Expr:
     )
 
 
-def _with_underflow(desk: Desk, clarifier: Any, underflow: Expr) -> Expr:
+def _underflow(desk: Desk, clarifier: Any) -> Expr:
+    return clarifier.feed - desk.assembly.streams[clarifier.name, "overflow"].flow
+
+
+def _with_underflow(desk: Desk, clarifier: Any, wanted: Expr) -> Expr:
     """The recycle that makes the underflow, wasting included, this much."""
-    present = clarifier.feed - desk.assembly.streams[clarifier.name, "overflow"].flow
-    return desk.ref(f"{clarifier.name}.recycle_flow") + underflow - present
+    return desk.ref(f"{clarifier.name}.recycle_flow") + wanted - _underflow(desk, clarifier)
 
 
 def _for_thickening(desk: Desk, clarifier: Any) -> Expr:
@@ -98,17 +99,22 @@ def _for_underflow_solids(desk: Desk, clarifier: Any) -> Expr:
 
 
 def _for_state_point(desk: Desk, clarifier: Any) -> Expr:
-    """The least underflow whose line, drawn from the state point, stays below the flux curve."""
+    """Keep the underflow at its starting multiple of the critical one, and never below that one.
+
+    The critical underflow is the least whose line, through the state point, stays below the curve.
+    """
     name, assembly = clarifier.name, desk.assembly
     v0, k = (desk.ref(path) for path in vesilind_paths(name, assembly))
-    rating = desk.ref(f"{name}.flux_rating") if f"{name}.flux_rating" in assembly else _RATING
+    rating = desk.ref(f"{name}.flux_rating") if f"{name}.flux_rating" in assembly else 1
     area = rating * clarifier.area * desk.ref(f"{name}.in_service")
     fed = desk.share(k * desk.ref(f"{name}.feed_solids"))
     applied = desk.share(assembly.streams[name, "overflow"].flow * fed)
     capacity = desk.share(area * v0 * exp(-fed))
     # Thicker layers, in steps of k X: the line is tangent to the curve at one of them.
     needs = [(applied - capacity * (fed + n / 10) * exp(-n / 10)) * 10 / n for n in range(1, 121)]
-    return _with_underflow(desk, clarifier, MaxExpression(tuple(needs)))
+    critical = desk.share(MaxExpression((1e-9, *needs)))
+    margin = desk.at_start(MaxExpression((1, _underflow(desk, clarifier) / critical)))
+    return _with_underflow(desk, clarifier, margin * critical)
 
 
 def vesilind_paths(clarifier: str, among: Any) -> tuple[str, ...]:
@@ -151,7 +157,7 @@ _RECYCLES = {
     "oxygen-uptake": ("to follow the oxygen uptake", _for_uptake),
     "thickening-ratio": ("to hold XR/X", _for_thickening),
     "underflow-solids": ("to hold the underflow's solids", _for_underflow_solids),
-    "state-point": ("to load the clarifier critically", _for_state_point),
+    "state-point": ("to follow the state point", _for_state_point),
 }
 _WASTING = ("sludge-age", *_INVENTORIES)
 _RETURNING = ("flow-paced", *_RECYCLES)

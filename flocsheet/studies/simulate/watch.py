@@ -25,7 +25,7 @@ class Watch:
 
     def __init__(self, model: Dynamics, paths: Sequence[str], start: Result, noise: float) -> None:
         self.model, self.paths, self.case, self.noise = model, paths, start.case, noise
-        assembly = model.assembly
+        assembly, self._usual_flow = model.assembly, start["plant.flow"]
         self._flows = [each for each in assembly.unknowns.values() if each.is_flow]
         parts = [
             model.expressions(each.variable for each in self._flows),
@@ -38,12 +38,7 @@ class Watch:
         self._at_limit = np.zeros(len(model.controls))
         self._said = {_wording(each): "" for each in start.warnings}
 
-    def add(self, times: Array, samples: Array, values: Array, states: Array) -> None:
-        flows, margins, at_limit = np.split(samples, self._splits)
-        faults = self._faults(flows, margins, values)
-        if faults:
-            column, fault = min(faults)
-            raise Impossible(f"At {times[column]:.4g} d, {fault}")
+    def _check_states(self, times: Array, states: Array) -> None:
         for each, row in zip(self.model.unknowns[0], states, strict=False):
             bad = ~(row > (-np.inf if each.signed else -self.noise * (1 + np.abs(row).max())))
             if bad.any():
@@ -52,6 +47,14 @@ class Watch:
                     "kinetics go on using it after it has run out, or the integration has lost "
                     "it. Ease the shock, or lower simulate.tolerance."
                 )
+
+    def check_inputs(self, times: Array, samples: Array) -> None:
+        _refuse(times, self._bad_inputs(samples))
+
+    def add(self, times: Array, samples: Array, values: Array, states: Array) -> None:
+        _refuse(times, self._bad_inputs(samples) or self._out_of_bounds(values))
+        self._check_states(times, states)
+        at_limit = np.split(samples, self._splits)[-1]
         self._at_limit += at_limit @ weights(times)
         self._review(times, values)
 
@@ -64,16 +67,21 @@ class Watch:
         ]
         return [*limited, *filter(None, self._said.values())]
 
-    def _faults(self, flows: Array, margins: Array, values: Array) -> list[tuple[int, str]]:
+    def _bad_inputs(self, samples: Array) -> list[tuple[int, str]]:
+        flows, margins, _ = np.split(samples, self._splits)
         assembly, faults = self.model.assembly, []
-        backward = flows < -1e-5 * flows.max(initial=0)
+        backward = flows < -1e-5 * self._usual_flow
         for n in np.flatnonzero(backward.any(axis=1))[:1]:
             unit, _, port = self._flows[n].name.removesuffix(".flow").partition(".")
             said = f"more water is drawn from {unit} than it receives, so its port '{port}' runs "
             faults.append((int(backward[n].argmax()), f"{said}backwards. Lower the flows drawn."))
         for row, (_, otherwise) in zip(margins, assembly.requirements, strict=True):
-            if (row < 0).any():
-                faults.append((int((row < 0).argmax()), otherwise))
+            if (broken := (row < 0) & np.isfinite(row)).any():  # one may be a share of no flow
+                faults.append((int(broken.argmax()), otherwise))
+        return faults
+
+    def _out_of_bounds(self, values: Array) -> list[tuple[int, str]]:
+        assembly, faults = self.model.assembly, []
         for n in self._enforced:
             path, row = self.paths[n], values[n]
             quantity = assembly.quantities[path]
@@ -92,6 +100,12 @@ class Watch:
             for name, part in parts:
                 for warning in part.review(Readings(name, now, self.case)):
                     self._said.setdefault(_wording(warning), f"At {times[column]:.4g} d: {warning}")
+
+
+def _refuse(times: Array, faults: list[tuple[int, str]]) -> None:
+    if faults:
+        column, fault = min(faults)
+        raise Impossible(f"At {times[column]:.4g} d, {fault}")
 
 
 def _wording(warning: str) -> str:
