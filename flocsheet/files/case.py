@@ -10,8 +10,8 @@ from typing import Any
 
 from flocsheet import units
 from flocsheet.files.text import PathLike, decode, read_bytes
-from flocsheet.flowsheet.errors import InputError, Problems, suggest
-from flocsheet.flowsheet.flowsheet import Changes
+from flocsheet.flowsheet.errors import InputError, Problems, nearest, suggest
+from flocsheet.flowsheet.flowsheet import Changes, check_unit_count
 from flocsheet.flowsheet.kinetics import Kinetics
 from flocsheet.flowsheet.part import Unit
 from flocsheet.library import kinetics
@@ -72,33 +72,32 @@ def from_dict(
     models = {each.model: each for each in classes if issubclass(each, Kinetics)}
     types = {each.type: each for each in classes if issubclass(each, Unit)}
 
-    written = {"model": "monod", **case.get("kinetics", {})}
-    changes = dict(changes)
-    written["model"] = changes.pop("kinetics.model", written["model"])
-    with problems.gathering():
-        model = _choose("kinetics.model", written.pop("model"), models)
-        plant = Plant(
-            kinetics=model().changed(written),
-            air=case.get("air"),
-            cost=case.get("cost"),
-            **{key: case[key] for key in _TEXTS if key in case},
-        )
-        plant.totals, plant.source = plant.totals.changed(case.get("plant", {})), source
-        plant.tables = {key: case[key] for key in ("limits", *STUDY_READERS) if key in case}
-        for name, table in case.get("units", {}).items():
-            with problems.gathering():
-                _add_unit(plant, name, table, types)
-        for path, value in changes.items():
-            with problems.gathering():
-                plant = plant.changed({path: value})
+    check_unit_count(len(case.get("units", {})))
+    written, changes = {"model": "monod", **case.get("kinetics", {})}, dict(changes)
+    named = changes.pop("kinetics.model", written["model"])
+    del written["model"]
+    model = _choose("kinetics.model", named, models, problems)
+    if model is None:  # without it, no component's name can be checked
+        raise InputError(*problems.found)
+    texts = {key: case[key] for key in _TEXTS if key in case}
+    plant = Plant(
+        kinetics=model().changed(written), air=case.get("air"), cost=case.get("cost"), **texts
+    )
+    plant.totals, plant.source = plant.totals.changed(case.get("plant", {})), source
+    plant.tables = {key: case[key] for key in ("limits", *STUDY_READERS) if key in case}
+    for name, table in case.get("units", {}).items():
         with problems.gathering():
-            plant.check(needs_unit=True)
-        for key in (key for key in plant.tables if key in STUDY_READERS):
-            module, _, reader = STUDY_READERS[key].partition(":")
-            with problems.gathering():
-                getattr(importlib.import_module(module), reader)(
-                    plant, plant.tables[key], needs_unit=True
-                )
+            plant.add(name, _read_unit(name, table, types, problems))
+    for path, value in changes.items():
+        with problems.gathering():
+            plant = plant.changed({path: value})
+    with problems.gathering():
+        plant.check(needs_unit=True)
+    for key in (key for key in plant.tables if key in STUDY_READERS):
+        module, _, name = STUDY_READERS[key].partition(":")
+        reader = getattr(importlib.import_module(module), name)
+        with problems.gathering():
+            reader(plant, plant.tables[key], needs_unit=True)
     problems.raise_any()
     return plant
 
@@ -148,24 +147,26 @@ def _outline(data: Mapping[str, Any], problems: Problems) -> dict[str, Any]:
     return kept
 
 
-def _choose(path: str, written: Any, choices: Mapping[str, Any]) -> Any:
+def _choose(
+    path: str, written: Any, choices: Mapping[str, type], problems: Problems
+) -> type | None:
+    """The class named. After a slip it is the nearest, so that the rest can still be checked."""
     if isinstance(written, str) and written in choices:
         return choices[written]
     fault = "is missing" if written is None else f"{written!r:.60} is not known"
-    raise InputError(f"{path}: {fault}. {suggest(str(written or ''), choices)}")
+    problems.add(f"{path}: {fault}. {suggest(str(written or ''), choices)}")
+    return choices.get(nearest(str(written), choices) or "")
 
 
-def _add_unit(plant: Plant, name: str, table: Any, types: Mapping[str, type[Unit]]) -> None:
-    """A unit that cannot be read is still added, as a stand-in, so that the rest can be checked."""
-    try:
-        if not isinstance(table, dict):
-            raise InputError(f"units.{name}: must be a table, headed [units.{name}].")
-        written = dict(table)
-        kind = _choose(f"{name}.type", written.pop("type", None), types)
-        to = written.pop("to", None)
-        if not isinstance(to, str | dict | None):
-            raise InputError(f'{name}.to: must be a name, or a table of ports: {{ a = "tank1" }}.')
-    except InputError:
-        plant.add(name, Unit())
-        raise
-    plant.add(name, kind(to=to).changed(written))
+def _read_unit(name: str, table: Any, types: Mapping[str, type], problems: Problems) -> Unit:
+    """A bare Unit stands in for one that cannot be read."""
+    if not isinstance(table, dict):
+        problems.add(f"units.{name}: must be a table, headed [units.{name}].")
+        return Unit()
+    written = dict(table)
+    kind = _choose(f"{name}.type", written.pop("type", None), types, problems)
+    to = written.pop("to", None)
+    if not isinstance(to, str | dict | None):
+        problems.add(f'{name}.to: must be a name, or a table of ports: {{ a = "tank1" }}.')
+        return Unit()
+    return Unit() if kind is None else kind(to=to).changed(written)

@@ -44,13 +44,18 @@ class Problems:
             raise InputError(*self.found)
 
 
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The valid name that was most likely meant, if any is close."""
+    folded = {choice.casefold(): choice for choice in known}
+    close = difflib.get_close_matches(name.casefold()[:200], folded, n=1, cutoff=0.65)
+    return folded[close[0]] if close else None
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence offering the nearest valid name, or else some of the choices."""
-    folded = {choice.casefold(): choice for choice in known}
-    nearest = difflib.get_close_matches(name.casefold()[:200], folded, n=1, cutoff=0.65)
-    if nearest:
-        return f"Did you mean '{folded[nearest[0]]}'?"
-    choices = list(folded.values())
+    choices = list(dict.fromkeys(known))
+    if meant := nearest(name, choices):
+        return f"Did you mean '{meant}'?"
     if not choices:
         return "There are none to choose from."
     return f"Choose from: {', '.join(choices[:16])}{', ...' if len(choices) > 16 else '.'}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import json
 import re
 from collections.abc import Mapping
 from functools import cached_property
@@ -56,8 +57,7 @@ class Flowsheet:
             )
         if name in self.units or name in ("plant", "kinetics", *self.sections):
             raise InputError(f"{name}: this name is taken. Choose another for the unit.")
-        if len(self.units) >= MOST_UNITS:
-            raise InputError(f"units: a plant may have at most {MOST_UNITS} units. Remove some.")
+        check_unit_count(len(self.units) + 1)
         self.units[name] = unit
         self._forget()
         return self
@@ -196,6 +196,13 @@ class Flowsheet:
             return f"{path}: the plant has no part named '{owner}'. {suggest(owner, self.parts)}"
         if type(self.parts[owner]) is Unit:
             return f"{path}: cannot be checked until {owner}.type is right."
+        for option in self.parts[owner].options:
+            for choice in option.choices or (True,) * isinstance(option.default, bool):
+                other = _with_valid_options(self.parts[owner]).changed({option.name: choice})
+                if any(
+                    each.name == name for each in other.declare(_with_valid_options(self.kinetics))
+                ):
+                    return f"{path}: needs {option.name} = {json.dumps(choice)}. Set that, or remove it."
         own = [each.partition(".")[2] for each in self.quantities if each.startswith(f"{owner}.")]
         own += [option.name for option in self.parts[owner].options]
         own += ["to"] * (owner in self.units)
@@ -208,6 +215,11 @@ class Flowsheet:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "memo": {}}  # compiled functions hold raw buffers
+
+
+def check_unit_count(count: int) -> None:
+    if count > MOST_UNITS:
+        raise InputError(f"units: a plant may have at most {MOST_UNITS} units. Remove some.")
 
 
 def _with_valid_options(part: Any) -> Any:

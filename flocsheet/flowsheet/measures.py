@@ -161,6 +161,7 @@ def _meaning(unit: str) -> tuple[float, Dimension]:
         raise MeasureError(f"a unit may be at most {LONGEST_MEASURE} characters. Shorten it")
     text = unicodedata.normalize("NFKC", unit).replace("−", "-").replace("**", "^")
     text = re.sub(r"\b(cu|sq)\.? ?ft", r"\1ft", re.sub(r"\bper\b", "/", text))
+    text = re.sub(r"^M[Gg](?=[^/]*/ ?[Ll]\b)", "mg", text)  # never million gallons to the litre
     above, _, below = _SUBSTANCE.sub(" ", text).partition("/")
     size = 1.0
     dimension: Dimension = _NONE

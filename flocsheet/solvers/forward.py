@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from flocsheet.solvers.linear import Shifted
 from flocsheet.solvers.relax import CAREFUL, COLD, LONGEST_STEP, WARM, Pace, relax
 from flocsheet.solvers.system import INOCULUM, SMOOTHING, Point, System
 from flocsheet.solvers.translate import Array
 
 WIDE = 0.02  # the smoothing width for searching
 ABSENT = 1e-7  # g/m3
+_NOTHING = 1e-20  # g/m3; what rounding leaves of an exact zero
 
 
 def solve_forward(
@@ -22,9 +24,10 @@ def solve_forward(
     start = system.start_unknowns(p)
     if near is not None:
         x = _settle(system, near, p, WARM, start)
-        if x is not None and not washed_out(system, x):
+        if x is not None and not washed_out(system, x) and not system.stagnant(x).any():
             return Point(x, p)
-    start = _with_flows(system, start, p)
+    start = with_flows(system, start, p)
+    start[system.stagnant(start)] = 0  # or it would keep the remains of the starting sludge
     if has_backflow(system, start):
         return Point(start, p)  # no plant to settle; the caller reports the flow
     quick = _settle(system, start, p, COLD, start)
@@ -40,6 +43,28 @@ def solve_forward(
     return None if x is None else Point(x, p)
 
 
+def solve_nearby(system: System, p: Array, near: Array) -> Point | None:
+    """The stable steady state next to `near`, even a washout that a thick sludge would escape."""
+    x = _settle(system, near, p, WARM, system.start_unknowns(p))
+    return None if x is None else Point(x, p)
+
+
+def invaders(system: System, root: Point, matrix: Shifted | None = None) -> Array:
+    """Which unknowns belong to a population that is absent there, but could grow.
+
+    Where a population is absent its balances are linear, with no negative coupling. It then dies
+    out exactly when a steady trickle of it leads to a positive level everywhere.
+    """
+    invading = np.zeros(len(root.x), dtype=bool)
+    for members in () if root.p[INOCULUM] else system.populations.values():
+        absent = members & (root.x < ABSENT)
+        if absent.any():
+            matrix = matrix or system.step_matrix(system.linearise(root.x, root.p), LONGEST_STEP)
+            if not (matrix.solve(absent * 1.0)[absent] > 0).all():
+                invading |= absent
+    return invading
+
+
 def lost_populations(system: System, x: Array) -> list[str]:
     return [name for name, members in system.populations.items() if x[members].max() < ABSENT]
 
@@ -53,7 +78,7 @@ def has_backflow(system: System, x: Array) -> bool:
     return bool(flows.min(initial=0.0) < -1e-10 * flows.max(initial=0.0))
 
 
-def _with_flows(system: System, x: Array, p: Array) -> Array:
+def with_flows(system: System, x: Array, p: Array) -> Array:
     """The start with its flows solved for: a step too short to move any state."""
     for _ in range(2):
         at = system.linearise(x, p)
@@ -68,17 +93,14 @@ def _settle(system: System, x: Array, p: Array, pace: Pace, start: Array) -> Arr
         root = relax(system, x, p, pace)
         if root is None:
             return None
-        absent = [members & (root < ABSENT) for members in system.populations.values()]
+        root[~system.is_flow & (np.abs(root) < _NOTHING)] = 0
         if not p[INOCULUM]:
-            root[np.any(absent, axis=0) if absent else []] = 0
+            root[system.is_living & (root < ABSENT)] = 0
         at = system.linearise(root, p)
         matrix = system.step_matrix(at, LONGEST_STEP)
-        # Where a population is absent its balances are linear, with no negative coupling. It then
-        # dies out exactly when a steady trickle of it leads to a positive level everywhere.
-        invading = [m for m in absent if m.any() and not (matrix.solve(m * 1.0)[m] > 0).all()]
-        if invading and not p[INOCULUM]:
-            x = np.where(np.any(invading, axis=0), start, root)
-            pace = COLD if pace is WARM else CAREFUL
+        invading = invaders(system, Point(root, p), matrix)
+        if invading.any():
+            x, pace = np.where(invading, start, root), COLD if pace is WARM else CAREFUL
             continue
         if system.stable_sign is None:
             system.stable_sign = system.step_matrix(at, 1e-12).determinant_sign()

@@ -11,6 +11,7 @@ from flocsheet.solvers.translate import Array
 
 LONGEST_STEP = 1e8  # days
 TOLERANCE = 1e-8  # on the last Newton step, which is then taken
+_NEAR = 0.3  # a relative move so small needs no second look
 _TRACE = 1e-2  # g/m3; changes in a concentration are judged against no less than this
 
 
@@ -33,7 +34,7 @@ def relax(system: System, x: Array, p: Array, pace: Pace) -> Array | None:
     """Follow the plant from x to a steady state; None if it does not settle."""
     if not len(x):
         return x
-    step, at = pace.first_step, system.linearise(x, p)
+    step, at, last_moved = pace.first_step, system.linearise(x, p), np.inf
     floor = np.where(system.is_flow, 1e-4 * np.abs(x[system.is_flow]).max(initial=1e-9), _TRACE)
     for _ in range(pace.most_steps):
         matrix = system.step_matrix(at, step)
@@ -44,18 +45,21 @@ def relax(system: System, x: Array, p: Array, pace: Pace) -> Array | None:
 
         trial = _kept_positive(system, x, x + change)
         then = system.linearise(trial, p)
-        # How much of the step a second Newton iteration would undo shows how straight the way is.
-        correction = matrix.solve(then.residual - then.holdup * (trial - x) / step)
         scale = size + np.abs(trial)
-        moved = np.linalg.norm(change / scale)
-        bend = np.linalg.norm(correction / scale) / (moved + TOLERANCE)
+        moved = float(np.linalg.norm(change / scale))
+        if step >= LONGEST_STEP and moved < min(last_moved / 2, _NEAR):
+            bend = 0.0  # Newton's method is closing in
+        else:
+            # How much of the step a second iteration would undo shows how straight the way is.
+            correction = matrix.solve(then.residual - then.holdup * (trial - x) / step)
+            bend = float(np.linalg.norm(correction / scale) / (moved + TOLERANCE))
         slump = ((-change / (size + 1.0))[system.is_slow]).max(initial=0.0)
         if not (bend < 1.0 or (bend < np.inf and step < 1e-7)) or slump > pace.largest_change:
             step = min(step, 30.0) / 4
             if step < 1e-12:
                 return None
             continue
-        x, at = trial, then
+        x, at, last_moved = trial, then, moved
         if moved < 1e-5:
             growth = 1e3
         else:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 
 from flocsheet.flowsheet.assemble import assemble
@@ -12,12 +15,25 @@ from flocsheet.solvers.system import System
 from flocsheet.solvers.translate import Array
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Assembly frees almost nothing, so the garbage collector would only scan it again and again."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 class Simulator:
     """Every solve starts from the case's own answer, so none depends on the one before it."""
 
     def __init__(self, flowsheet: Flowsheet) -> None:
         self.flowsheet = flowsheet
-        self.system = System(assemble(flowsheet))
+        with _uncollected():
+            self.system = System(assemble(flowsheet))
         self.lock = threading.RLock()
         """The compiled functions write into shared buffers."""
         self._target_index = {path: n for n, path in enumerate(self.system.targets)}

@@ -8,7 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from flocsheet.flowsheet.errors import listed
-from flocsheet.solvers.forward import has_backflow, lost_populations, solve_forward, washed_out
+from flocsheet.solvers.controlled import follow
+from flocsheet.solvers.forward import (
+    has_backflow,
+    lost_populations,
+    solve_forward,
+    solve_nearby,
+    washed_out,
+)
 from flocsheet.solvers.system import INOCULUM, Evaluated, Point, System
 from flocsheet.solvers.targets import MET, Approach, Search
 from flocsheet.solvers.translate import Array
@@ -34,6 +41,8 @@ class Outcome:
 
 def solve_steady(system: System, p: Array, wanted: Array, near: Point | None = None) -> Outcome:
     """Solve for inputs `p` and target values `wanted`, starting from `near` if there is one."""
+    for otherwise in system.unmet_by_inputs(p):
+        return Outcome("infeasible", otherwise)
     with np.errstate(all="ignore"):
         if system.free:
             return _meet_targets(system, p, wanted, near)
@@ -96,6 +105,17 @@ def _meet_targets(system: System, p: Array, wanted: Array, near: Point | None) -
     ]
     if thriving:
         search.check_independent(*thriving)
+    if (
+        living
+        and (held := follow(system, nearest.point, wanted))
+        and not washed_out(system, held.x)
+    ):
+        return vet(
+            system,
+            held,
+            f"This state may be steady only while {listed(system.targets)} is controlled.",
+        )
+    nearest = search.keep_sizes(nearest)
     return _through_washout(search, nearest, bool(living)) or _out_of_reach(search, nearest)
 
 
@@ -144,7 +164,9 @@ def _through_washout(search: Search, nearest: Approach, living: bool) -> Outcome
         return None
     p = found.p.copy()
     p[INOCULUM] = 0
-    point = solve_forward(system, p)
+    point = solve_nearby(system, p, np.where(system.is_living, 0, found.x))
+    if point is not None:
+        point = search.run(point, solve_nearby).point
     if point is None or not washed_out(system, point.x):
         return None
     misses = np.abs(search.judge(point).misses)
@@ -164,13 +186,16 @@ def _out_of_reach(search: Search, nearest: Approach) -> Outcome:
     def settings(names: list[str], values: Array) -> str:
         return listed(f"{n} = {quantities[n].say(v)}" for n, v in zip(names, values, strict=True))
 
+    movers = dict(zip(system.free, point.p[system.free_index], strict=True))
+    settled = {quantities[path].settles for path in paths}
+    movers = {p: v for p, v in movers.items() if quantities[p].settles in settled} or movers
     said = f"{settings(paths, search.wanted[missed])} cannot be reached"
     if washed_out(system, point.x):
         return Outcome("infeasible", f"{said}: no biomass survives. Raise the sludge age.", point)
     return Outcome(
         "infeasible",
         f"{said}. The nearest found is {settings(paths, system.achieved(point)[missed])}, with "
-        f"{settings(system.free, point.p[system.free_index])}. "
+        f"{settings(list(movers), np.array(list(movers.values())))}. "
         "Ease it, or change what else is given.",
         point,
     )

@@ -82,11 +82,15 @@ class System:
             lambda u: not u.signed and (not u.component or u.component.population)
         )
         """Populations and sludge layers: what a long step must not wipe out."""
-        names = (each.component.population for each in self.unknowns if each.component)
+        held = (each for each, state in zip(self.unknowns, self.is_state, strict=True) if state)
+        names = (each.component.population for each in held if each.component)
         self.populations = {
             name: self._mask(lambda u, name=name: u.component and u.component.population == name)
             for name in dict.fromkeys(filter(None, names))
         }
+        self.is_living = self._mask(lambda each: each.component and each.component.population)
+        owners = [each.name.partition(".")[0] for each in self.unknowns]
+        self._owners = np.unique(owners, return_inverse=True)[1]
         self.stable_sign: float | None = None
         """The sign of det(shift - J) for a short step, which a stable root keeps for a long one."""
         self._slopes: dict[tuple[tuple[str, ...], tuple[int, ...]], Any] = {}
@@ -105,6 +109,15 @@ class System:
     def step_matrix(self, at: Linearised, step: float = _FOREVER) -> Shifted:
         return Shifted(self.pattern, at.jacobian, (at.holdup + 1e-30 * self.is_state) / step)
 
+    def stagnant(self, x: Array) -> Array:
+        """Which states lie in a unit that no water flows through."""
+        through = np.bincount(self._owners, np.abs(x) * self.is_flow)
+        return (
+            self.is_state
+            & (through <= 1e-13 * through.max(initial=0))[self._owners]
+            & self.is_flow.any()
+        )
+
     def start_inputs(self, p: Array) -> Array:
         """p with the free inputs at their starts, which may depend on each other."""
         p = p.copy()
@@ -114,6 +127,12 @@ class System:
 
     def start_unknowns(self, p: Array) -> Array:
         return self._starts(np.zeros(len(self.unknowns)), p)[0]
+
+    def unmet_by_inputs(self, p: Array) -> list[str]:
+        """The requirements that the given values break by themselves, before any solving."""
+        kernel, settled = self._margins
+        margins = kernel(np.zeros(len(self.unknowns)), p)[0]
+        return [self.assembly.requirements[n][1] for n in settled if margins[n] < 0]
 
     def achieved(self, point: Point) -> Array:
         """The present values of the targets."""
@@ -164,6 +183,21 @@ class System:
             return ["flow"]
         kinetics = self.assembly.reactions.kinetics
         return ["flow", *(q.name for q in (*kinetics.concentrations(), *kinetics.composites()))]
+
+    @cached_property
+    def hydraulic_targets(self) -> Array:
+        """Which targets follow from sizes and flows alone, whatever the sludge does."""
+        contents = self.x[np.flatnonzero(~self.is_flow).tolist()]
+        return ~np.array(ca.which_depends(self.quantities(self.targets), contents, 1, True))
+
+    @cached_property
+    def _margins(self) -> tuple[Kernel, list[int]]:
+        margins = self.translator.vector(margin for margin, _ in self.assembly.requirements)
+        solved = ca.vertcat(self.x, *(self.p[n] for n in self.free_index.tolist()))
+        moving = ca.which_depends(margins, solved, 1, True) if solved.numel() else []
+        return self.kernel(margins), [
+            n for n in range(margins.numel()) if not (moving and moving[n])
+        ]
 
     @cached_property
     def _starts(self) -> Kernel:

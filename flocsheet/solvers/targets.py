@@ -6,7 +6,9 @@ search never leaves physical plants, and when it fails it ends at the nearest on
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +21,8 @@ MET = 1e-8  # relative
 _LONGEST_MOVE = 1.2  # in logarithms
 _FARTHEST = 1e7  # times the start
 _MOST_STEPS = 80
+Forward = Callable[[System, Array, Array], Point | None]
+_QUICKLY: Forward = partial(solve_forward, patient=False)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class Search:
 
     def __init__(self, system: System, p: Array, wanted: Array) -> None:
         self.system, self.wanted = system, wanted
+        self.weights = np.ones(len(wanted))
         quantities = system.assembly.quantities
         starts = np.abs(system.start_inputs(p)[system.free_index]) + 1e-12
         self.knees = 1e-2 * starts
@@ -55,14 +60,16 @@ class Search:
 
     def judge(self, point: Point) -> Approach:
         achieved = np.arcsinh(self.system.achieved(point) / self.target_knees)
-        return Approach(point, achieved - np.arcsinh(self.wanted / self.target_knees))
+        return Approach(
+            point, self.weights * (achieved - np.arcsinh(self.wanted / self.target_knees))
+        )
 
-    def run(self, point: Point) -> Approach:
+    def run(self, point: Point, forward: Forward = _QUICKLY) -> Approach:
         here, crawling = self.judge(point), 0
         for _ in range(_MOST_STEPS):
             if here.distance < MET / 1000 or here.distance == np.inf:
                 break
-            better = self._advance(here)
+            better = self._advance(here, forward)
             if better is None:
                 break
             crawling = crawling + 1 if better.distance > 0.9999 * here.distance else 0
@@ -70,6 +77,15 @@ class Search:
             if crawling > 3:
                 break
         return here
+
+    def keep_sizes(self, nearest: Approach) -> Approach:
+        """The nearest plant that still has its given sizes and flows, to say what is at fault."""
+        if not self.system.hydraulic_targets.any():
+            return nearest
+        self.weights = np.where(self.system.hydraulic_targets, 1e3, 1.0)
+        point = self.run(nearest.point).point
+        self.weights = np.ones(len(self.wanted))
+        return self.judge(point)
 
     def check_independent(self, *points: Point) -> None:
         """Refuse targets that, at all these points, fix each other or ignore the free inputs."""
@@ -96,10 +112,10 @@ class Search:
         system = self.system
         slopes, drift = system.slopes(point, system.targets, system.free_index.tolist())
         stretch = np.hypot(point.p[system.free_index], self.knees)
-        squeeze = np.hypot(system.achieved(point), self.target_knees)
+        squeeze = np.hypot(system.achieved(point), self.target_knees) / self.weights
         return slopes * stretch / squeeze[:, None], drift
 
-    def _advance(self, here: Approach) -> Approach | None:
+    def _advance(self, here: Approach, forward: Forward) -> Approach | None:
         system, point = self.system, here.point
         slopes, drift = self._slopes(point)
         if not np.isfinite(slopes).all():
@@ -119,7 +135,7 @@ class Search:
             )
             if has_backflow(system, near):
                 continue
-            trial = solve_forward(system, p, near, patient=False)
+            trial = forward(system, p, near)
             if trial is not None and not has_backflow(system, trial.x):
                 there = self.judge(trial)
                 if there.distance < here.distance:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from flocsheet.flowsheet.assemble import assemble
 from flocsheet.flowsheet.assembly import Assembly
@@ -16,6 +17,7 @@ from flocsheet.flowsheet.quantity import Limit, Range
 from flocsheet.result import Frozen, LimitCheck, RangeCheck, Result, StreamRow
 from flocsheet.solvers.simulator import Simulator
 from flocsheet.solvers.steady import Outcome
+from flocsheet.solvers.system import SMOOTHING
 
 LIMIT_TOLERANCE = 1e-6  # relative
 
@@ -78,11 +80,14 @@ class Reviewer:
 
     def __init__(self, simulator: Simulator) -> None:
         self.flowsheet, self.system = simulator.flowsheet, simulator.system
-        self.simulator = simulator
         self.limits = all_limits(self.flowsheet, self.system.assembly)
-        self._paths = [*self.system.input_index, *self.system.output_index]
-        order = {path: n for n, path in enumerate(self.flowsheet.quantities)}
-        self._order = sorted(range(len(self._paths)), key=lambda n: order[self._paths[n]])
+        places = {
+            path: n for n, path in enumerate([*self.system.input_index, *self.system.output_index])
+        }
+        self._paths = np.array(
+            [path for path in self.flowsheet.quantities if path in places], dtype=object
+        )
+        self._order = np.array([places[path] for path in self._paths])
 
     @classmethod
     def of(cls, simulator: Simulator) -> Reviewer:
@@ -96,19 +101,24 @@ class Reviewer:
         flowsheet, changes = self.flowsheet, Frozen(numbers)
         slips = tuple(self._slips(numbers))
         if outcome.point is None or outcome.evaluated is None:
-            return Result(outcome.status, flowsheet, changes, outcome.reason, warnings=slips)
-        evaluated, paths = outcome.evaluated, self._paths
-        found = outcome.point.p[:-2].tolist() + evaluated.outputs.tolist()
-        values = Frozen((paths[n], found[n] + 0.0) for n in self._order if math.isfinite(found[n]))
+            reason = outcome.reason
+            if outcome.point is not None and (
+                faults := self._faults(self.system.values(outcome.point))
+            ):
+                reason += f" In that plant, {faults[0]}"
+            return Result(outcome.status, flowsheet, changes, reason, warnings=slips)
+        evaluated = outcome.evaluated
+        # Adding zero turns -0.0 into 0.0.
+        found = np.append(outcome.point.p[:SMOOTHING], evaluated.outputs)[self._order] + 0.0
+        defined = np.isfinite(found)
+        values = Frozen(zip(self._paths[defined].tolist(), found[defined].tolist(), strict=True))
         limits = tuple(check_limit(limit, values.get(limit.path)) for limit in self.limits)
         ranges = tuple(
             RangeCheck(each.path, each.low, each.high, each.source, values[each.path])
             for each in self._ranges
             if each.path in values
         )
-        warnings = [*outcome.warnings, *slips]
-        for name, part in flowsheet.parts.items():
-            warnings += part.review(Readings(name, values, flowsheet))
+        warnings = [*outcome.warnings, *slips, *self._faults(values)]
         warnings += [self._broken(each) for each in limits if not each.met]
         if outcome.status != "washout":
             warnings += [self._unusual(each) for each in ranges if not each.within]
@@ -129,6 +139,12 @@ class Reviewer:
     def _ranges(self) -> list[Range]:
         parts = self.flowsheet.parts.items()
         return [each for name, part in parts for each in part.ranges(name, self.flowsheet)]
+
+    def _faults(self, values: Mapping[str, float]) -> list[str]:
+        parts = self.flowsheet.parts.items()
+        return [
+            f for name, part in parts for f in part.review(Readings(name, values, self.flowsheet))
+        ]
 
     def _streams(self, rows: list[Any]) -> Iterator[StreamRow]:
         for (unit, port), row in zip(self.system.assembly.streams, rows, strict=True):

@@ -42,7 +42,7 @@ class Influent(Unit):
             if isinstance(unit, Influent) and unit.option("carries") == "sewage"
         ]
         if all(flowsheet.given.get(f"{each}.flow") == 0 for each in feeds):
-            yield f"{(feeds or [name])[0]}.flow: no sewage enters the plant. Give a flow above zero."
+            yield f"{(feeds or [name])[0]}.flow: no sewage enters. Give a flow above zero."
 
     def build(self, b: UnitBuilder) -> None:
         kinetics, dosed = b.reactions.kinetics, self.option("carries") == "carbon"

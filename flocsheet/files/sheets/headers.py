@@ -29,7 +29,7 @@ class Header:
 
     def unit_like(self, wanted: str) -> str | None:
         """Its unit, if it has one. An InputError if that is not of the wanted kind."""
-        unit = spelt(self.unit)
+        unit = self.unit
         if unit in ("", "-"):
             return None
         try:
@@ -41,11 +41,6 @@ class Header:
                 f"the header {self.text!r:.80} gives no usable unit: {error}."
             ) from None
         return unit
-
-
-def spelt(unit: str) -> str:
-    """In a table that is all in capitals, MG/L is not millions of gallons to the litre."""
-    return re.sub(r"^M[Gg](?=[^/]*/ ?[Ll]\b)", "mg", unit)
 
 
 @lru_cache(maxsize=4096)

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from flocsheet.files.sheets.grid import Cell, on_rows, plain
-from flocsheet.files.sheets.headers import spelt
 from flocsheet.flowsheet.errors import InputError
 from flocsheet.flowsheet.measures import LONGEST_MEASURE, MeasureError, convert, read_number
 
@@ -154,7 +153,7 @@ class NumberReader:
             raise unreadable
         value = read_number(figure["digits"].replace(_OTHER[mark], "").replace(mark, "."))
         try:
-            value = convert(value, spelt(figure["unit"]) or unit, unit)
+            value = convert(value, figure["unit"] or unit, unit)
         except MeasureError:
             raise unreadable from None
         if figure["side"] in ("<", "≤"):
