@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from support import CASES
+from support import CASES, run
 
 import flocsheet as fs
 from flocsheet.report.blocks import Plot
@@ -78,6 +78,17 @@ def test_their_constants_lie_within_the_intervals(han_lim):
     for name, value in theirs.items():
         estimate = han_lim.models["McKinney"].estimates[f"kinetics.{name}"]
         assert estimate.low < value < estimate.high
+
+
+def test_the_best_model_can_be_saved_as_a_case(tmp_path):
+    saved = tmp_path / "calibrated.toml"
+    assert run("fit", CASES / "han-lim.toml", "--output", saved).exit_code == 0
+    assert fs.load(saved).kinetics.model == "eckenfelder"
+
+
+def test_a_record_that_is_asked_for_is_no_longer_judged():
+    fit = fs.fit(fs.load(CASES / "nagesh.toml"), records=["III", "IV"], estimate=[])
+    assert {trace.record for trace in fit.traces if trace.judged} == {"V"}
 
 
 def test_the_runs_show_no_saturation(han_lim):

@@ -69,15 +69,23 @@ def read_fit(flowsheet: Flowsheet, written: Any, *, needs_unit: bool = False) ->
         problems.add("fit.confidence: must be from 0.5 to below 1, as in 0.95.")
     if len(table.models) > MOST_MODELS:
         raise InputError(f"fit.models: at most {MOST_MODELS} can be compared. Remove some.")
+    if table.estimate and table.models and all(e.estimate for e in table.models.values()):
+        problems.add("fit.estimate: has no effect, as every model has its own. Change those.")
     for name, model in (table.models or {"": _ModelTable()}).items():
         place = f"fit.models.{name}" if table.models else "fit"
         variant = None
         with problems.gathering(f"{place}.set: "):
-            variant = _variant(flowsheet, dict(flatten(model.set)), needs_unit)
+            changes = dict(flatten(model.set))
+            variant = _variant(flowsheet, changes, needs_unit) if model.set else flowsheet
         if variant is not None:
             with problems.gathering(f"{place}.estimate: "):
                 wanted = table.estimate if model.estimate is None else model.estimate
                 models.append(Model(name, variant, _bounds(variant, wanted, needs_unit)))
+                if model.set:  # the other models are not variants of this one
+                    kept = {
+                        k: v for k, v in flowsheet.tables.get("fit", {}).items() if k != "models"
+                    }
+                    variant.tables["fit"] = {**kept, "estimate": wanted}
     for path, size in flatten(table.errors):
         with problems.gathering("fit.errors: "):
             errors[path] = _error(flowsheet, path, size, needs_unit)
@@ -97,8 +105,6 @@ def read_fit(flowsheet: Flowsheet, written: Any, *, needs_unit: bool = False) ->
 
 def _variant(flowsheet: Flowsheet, changes: dict[str, Any], needs_unit: bool) -> Flowsheet:
     """The plant with a model's changes. Other kinetics keep the constants that they share."""
-    if not changes:
-        return flowsheet
     name = str(changes.pop("kinetics.model", flowsheet.kinetics.model))
     variant = flowsheet.changed({})
     if name != flowsheet.kinetics.model:

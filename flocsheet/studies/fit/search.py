@@ -154,7 +154,7 @@ class Search:
         assert prediction is not None
         stalled = self._gain(position, used) > np.max(scatter / used) ** 2
         values = self._values(position)
-        idle = ~self._jacobian(position, used).any(axis=0)
+        idle = np.linalg.norm(self._jacobian(position, used), axis=0) == 0
         return Solution(
             values, prediction, scatter, freedom, deviance(misfit, misses), stalled, idle
         )

@@ -58,7 +58,11 @@ def fit(
         "models": models,
     }
     written = {key: value for key, value in keywords.items() if value is not None}
-    plan = read_fit(plant, {**plant.tables.get("fit", {}), **written})
+    table = dict(plant.tables.get("fit", {}))
+    for asked, other in (("records", "judge"), ("judge", "records")):
+        if asked in written and other in table:  # a record that is asked for changes sides
+            table[other] = [n for n in _names(table[other]) if n not in _names(written[asked])]
+    plan = read_fit(plant, table | written)
     if not (plan.records or plan.judged):
         raise InputError(_NO_RECORDS)
     problems, calibrations = Problems(), []
@@ -84,6 +88,11 @@ def fit(
     ]
     compared = Frozen((each.model, each) for each in fits)
     return replace(fits[0], models=compared, warnings=(*own, *common))
+
+
+def _names(records: Any) -> list[str]:
+    entries = records if isinstance(records, list | tuple) else [records]
+    return [each for each in entries if isinstance(each, str)]
 
 
 class _Calibration:
