@@ -131,6 +131,14 @@ def test_a_failure_gives_its_reason_and_no_numbers(show):
     assert page.locator("table, svg, .key").count() == 0
 
 
+def test_a_washout_is_an_answer_with_a_warning(show):
+    result = textbook_plant({"plant.srt": None, "clarifier.waste_flow": 12000}).solve()
+    page = show(result)
+    assert result.status == "washout"
+    assert result.warnings[0] in page.locator("p.warning").first.inner_text()
+    assert not re.search(r"\bnan\b", page.locator("main").text_content())
+
+
 def test_a_study_leads_with_its_own_answer_and_then_describes_the_plant(show, tmp_path):
     assert (
         run("records", CASES / "plant-log.toml", "--report", tmp_path / "page.html").exit_code == 0

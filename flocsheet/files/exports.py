@@ -54,7 +54,8 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
     names = [name for name in table.index.names if name is not None]
     counts = not names and pd.api.types.is_integer_dtype(table.index)
     repeated = bool(names) and all(name in table.columns for name in names)
-    flat = table.reset_index(drop=counts or repeated, allow_duplicates=True)
+    # The copy packs a table that was built column by column, of which pandas would warn.
+    flat = table.copy().reset_index(drop=counts or repeated, allow_duplicates=True)
     parts = (each if isinstance(each, tuple) else (each,) for each in flat.columns)
     return flat.set_axis([" ".join(map(str, each)).strip() for each in parts], axis="columns")
 

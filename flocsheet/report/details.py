@@ -116,12 +116,13 @@ def balance_table(result: Result) -> Table:
 
 
 def given_table(plant: Flowsheet, result: Result | None = None) -> Table:
-    """What the user wrote, or what an optimisation put in its place."""
+    """What the user wrote, or what a study put in its place."""
     display = Display(plant.display_units)
     optimum = result.optimum if result else None
-    optimised = {each.path for each in optimum.decisions} if optimum else set()
+    sources = dict.fromkeys(result.changes if result else (), "Set in this run")
+    sources |= {each.path: "Optimised" for each in (optimum.decisions if optimum else ())}
     rows = [
-        _row(display, path, value, quantity, "Optimised" if path in optimised else "Given")
+        _row(display, path, value, quantity, sources.get(path, "Given"))
         for path, quantity in plant.quantities.items()
         if (value := plant.given.get(path)) is not None
     ]

@@ -23,7 +23,7 @@ _USUAL = {  # JSON unit: SI, US
     "m2/m3": ("m2/m3", "ft2/ft3"),
     "kg/m2/d": ("kg/m2/d", "lb/ft2/d"),
     "kg/m3/d": ("kg/m3/d", "lb/d/1000 ft3"),
-    "kPa": ("kPa", "psia"),
+    "kPa": ("kPa", "psi"),
 }
 
 

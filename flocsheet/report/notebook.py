@@ -9,8 +9,8 @@ from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.report.blocks import Block, Diagram, Note
 from flocsheet.report.details import given_table
 from flocsheet.report.diagram import diagram_svg
+from flocsheet.report.load_cases import design_blocks
 from flocsheet.report.markup import render
-from flocsheet.report.summary import answer_blocks
 from flocsheet.result import Result
 
 
@@ -20,7 +20,7 @@ def blocks_html(blocks: Iterable[Block]) -> str:
 
 
 def result_html(result: Result) -> str:
-    title, *rest = answer_blocks(result)
+    title, *rest = design_blocks(result)
     lead = (
         Diagram("", diagram_svg(result.case, result)) if result.ok else Note(result.reason, "bad")
     )

@@ -10,14 +10,16 @@ from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.report import details, summary
 from flocsheet.report.blocks import Block, Diagram, Note, Plot
 from flocsheet.report.diagram import diagram_svg
+from flocsheet.report.load_cases import design_blocks
 from flocsheet.report.markup import render
 from flocsheet.report.plant_plots import cost_plots, profile_plots
 from flocsheet.report.state_point import state_point_plots
 from flocsheet.result import Result
+from flocsheet.studies.year import YearResult
 
 
 def result_page(result: Result) -> str:
-    return page(result.case, result, summary.answer_blocks(result), result)
+    return page(result.case, result, design_blocks(result), result)
 
 
 def page(case: Flowsheet, answer: Any, blocks: Sequence[Block], design: Result | None) -> str:
@@ -82,6 +84,8 @@ def _study_appendix(design: Result, shown: Sequence[Block]) -> list[Block]:
 
 
 def _description(result: Result, study_plots: Sequence[Plot]) -> Iterator[Block]:
+    if isinstance(result, YearResult):
+        yield Note("The diagram and all that follows it describe the base case.")
     yield flow_diagram(result.case, result)
     yield _heading("Process")
     yield from details.stream_tables(result)

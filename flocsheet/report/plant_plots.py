@@ -27,7 +27,9 @@ def plant_plots(result: Result) -> list[Plot]:
 
 def profile_plots(result: Result) -> list[Plot]:
     tanks = _tanks_in_order(result)
-    return [Plot("Along the tanks", partial(_draw_profiles, result, tanks))] if tanks else []
+    if sum(len(profile(result, tank, "mlss")) for tank in tanks) < 2:
+        return []  # one mixed tank is the same throughout
+    return [Plot("Along the tanks", partial(_draw_profiles, result, tanks))]
 
 
 def cost_plots(result: Result) -> list[Plot]:

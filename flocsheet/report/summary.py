@@ -11,15 +11,6 @@ from flocsheet.report.display import Display, digits
 from flocsheet.result import LimitCheck, Optimum, Result
 
 
-def answer_blocks(result: Result) -> list[Block]:
-    """Of any kind of result."""
-    if type(result) is Result:
-        return result_blocks(result)
-    from flocsheet.report.load_cases import design_blocks
-
-    return design_blocks(result)
-
-
 def result_blocks(result: Result) -> list[Block]:
     warnings = warning_notes(result)
     title = Note(f"{result.case.name}: {result.status}", "title")
