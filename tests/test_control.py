@@ -64,10 +64,11 @@ def test_state_point_control_keeps_the_underflow_line_tangent():
     # A clarifier that starts beyond its rated flux is brought to it, and kept there.
     found = shocked(
         "state-point",
-        changes={"clarifier.recycle_ratio": 0.35, "clarifier.area": 600},
+        changes={"clarifier.recycle_ratio": 0.3, "clarifier.area": 700},
         recycle_range=[0.1, 10],
     )
-    area, rating = 600, 0.8
+    assert found["clarifier.recycle_ratio"][0] > 0.31
+    area, rating = 700, 0.8
     v0, k = found["clarifier.vesilind_v0"][0], found["clarifier.vesilind_k"][0]
     for n in (0, -1):
         fed = found["clarifier.feed_solids"][n]

@@ -217,7 +217,7 @@ def test_slopes_include_the_steady_start():
     exact = Q / V * AGE * (50 - 30 * left)
     by_age = exact / AGE - Q / V * 30 * left * times / AGE
     assert values[:, 0] == approx(exact, rel=1e-6)
-    assert slopes[:, 0].T == approx(np.array([Q / V * AGE * left, by_age, -exact / V]), rel=1e-5)
+    assert approx(np.array([Q / V * AGE * left, by_age, -exact / V]), rel=1e-5) == slopes[:, 0].T
 
 
 def test_slopes_include_a_computed_size():

@@ -78,7 +78,8 @@ def _effluent_paths(run: Simulation) -> list[str]:
 
 
 def _overview(run: Simulation) -> list[str]:
-    flows_first = sorted(run.driven, key=lambda path: not path.endswith(".flow"))
+    changing = [path for path in run.driven if _varies(run, path)]
+    flows_first = sorted(changing, key=lambda path: not path.endswith(".flow"))
     paths = [*flows_first[:2], *_effluent_paths(run)[:3], *run.measured, "plant.mlss"]
     paths += [*run.controlled, "plant.oxygen_demand"]
     return _panels(run, paths) or list(run.series)[1 : _MOST_PANELS + 1]
@@ -110,8 +111,9 @@ def _comparison(runs: Sequence[Simulation]) -> Iterator[Block]:
     columns += [("plant.mlss", "max"), ("plant.sludge_production", "mean")]
 
     def cell(run: Simulation, path: str, kind: str) -> str:
-        each = run.summary.get(path)
-        value = each and ((kind == "mean" and each.flow_weighted_mean) or getattr(each, kind))
+        if (each := run.summary.get(path)) is None:
+            return "-"
+        value = each.max if kind == "max" else each.flow_weighted_mean or each.mean
         return display.number(value, case.quantities[path])
 
     heads = [f"{path} {kind}, {display.unit(case.quantities[path])}" for path, kind in columns]

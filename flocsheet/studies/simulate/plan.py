@@ -20,7 +20,12 @@ from flocsheet.solvers.simulator import Simulator
 from flocsheet.solvers.translate import Array
 from flocsheet.studies.simulate.loops import Loop, LoopTable, read_loop
 from flocsheet.studies.simulate.replay import Replay, read_replay
-from flocsheet.studies.simulate.strategies import AS_GIVEN, STRATEGIES, check_strategy
+from flocsheet.studies.simulate.strategies import (
+    AS_GIVEN,
+    STRATEGIES,
+    check_strategy,
+    takes_over_wasting,
+)
 
 MOST_POINTS = 200_000
 MOST_STEPS = 5000
@@ -92,7 +97,8 @@ class Plan:
                 'own, add [[simulate.steps]] with at = "1 d" and set = { "PATH" = "VALUE" }.'
             )
         given = {path for path in assembly.inputs if path not in assembly.free}
-        given |= {SLUDGE_AGE} if own_laws(assembly) and self.strategy == AS_GIVEN else set()
+        if own_laws(assembly, self.loops) and not takes_over_wasting(self.strategy):
+            given.add(SLUDGE_AGE)
         given |= {f"{name}.flow" for name in feeds}
         given -= {loop.move for loop in self.loops}
         columns = self.replay.columns

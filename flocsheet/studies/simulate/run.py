@@ -76,7 +76,7 @@ class Run:
                     tally.add(leg.times[judged], values[:, judged])
                     solids += ledger.solids_held(held)[judged][[0, -1]].tolist()
             due = _within(times, leg)
-            series[:, due] = values[np.ix_(kept, place(leg.times, times[due]))]
+            series[:, due] = values[:, place(leg.times, times[due])][kept]
         balances, imbalances = ledger.close(self.tolerance)
         series.flags.writeable = times.flags.writeable = False
         lost, living = self._populations(states[:, -1])

@@ -164,6 +164,11 @@ _RETURNING = ("flow-paced", *_RECYCLES)
 STRATEGIES = (AS_GIVEN, "fixed-flows", *_WASTING, *_RETURNING)
 
 
+def takes_over_wasting(written: str) -> bool:
+    """Whether a given sludge age no longer holds under a strategy."""
+    return any(name in (*_INVENTORIES, "fixed-flows") for name in written.split("+"))
+
+
 def check_strategy(written: str) -> None:
     names = written.split("+")
     for name in (each for each in names if each not in STRATEGIES):

@@ -37,8 +37,9 @@ class Tally:
         weight, most = weights(times), values.max(axis=1)
         self._integral += values @ weight
         self._load += (values[self._carried] * values[self._carriers]) @ weight
-        higher = most > self._most + 1e-9 * np.abs(most)
-        self._peak_time[higher] = times[values.argmax(axis=1)][higher]
+        nearly = most - 1e-7 * np.abs(most)  # so that a plateau peaks where it begins
+        higher = nearly > self._most
+        self._peak_time[higher] = times[(values >= nearly[:, None]).argmax(axis=1)][higher]
         self._least = np.minimum(self._least, values.min(axis=1))
         self._most = np.maximum(self._most, most)
         self._times.append(times)
