@@ -8,7 +8,7 @@ from flocsheet.flowsheet.quantity import Quantity
 from flocsheet.flowsheet.smooth import Expr
 from flocsheet.library.methods import balances
 from flocsheet.library.methods.glossary import altered, positive
-from flocsheet.library.methods.method import Method, Sheet
+from flocsheet.library.methods.method import ROUNDING, Method, Sheet
 
 _LOW_SUBSTRATE = 0.1  # of Ks: there, eq. 110 overstates growth by a tenth
 _GROWTH_RATE = positive("growth_rate", "1/d", "Specific growth rate, before decay", 0.2)
@@ -56,6 +56,10 @@ def _mixed_tank(b: Sheet, age: Expr, removed: Expr, made: Expr) -> tuple[Expr, E
     """
     hrt = b.input("hrt", start=age / 20)
     solids = b.report("mlvss", made * age / hrt)
+    b.require(
+        solids - made * (1 - ROUNDING),
+        f"mlvss is less than grows with no recycle at all, and {balances.THINNER}. Raise it.",
+    )
     loss = balances.solids_loss(b, hrt / age)
     ratio, thick = balances.recycle(b, "mlvss", solids, loss)
     balances.tank(b, hrt, ratio)

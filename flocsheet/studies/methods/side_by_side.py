@@ -65,13 +65,13 @@ def _answer(outline: Outline, duty: Duty, train: str, own: Given) -> MethodResul
         reason = " ".join(error.problems).removeprefix(f"{kind.name}.")
         return MethodResult(kind.name, kind.citation, outline.quantities, "infeasible", reason)
     if answer.lacks and not answer.ok:
-        return replace(answer, reason=f"{answer.reason} Give it in [methods.{kind.name}].")
+        return replace(answer, reason=f"{answer.reason} Add to [methods.{kind.name}].")
     if kind.once_through and answer.ok and duty.design["recycle_ratio"]:
         return replace(answer, warnings=(_NO_RECYCLE, *answer.warnings))
     return answer
 
 
-def _from_plant(outline: Outline, duty: Duty, own: Given) -> dict[str, float]:
+def _from_plant(outline: Outline, duty: Duty, own: Given) -> Given:
     open_to_plant = outline.inputs.difference(outline.kind.published)
     given = {name: value for name, value in duty.load.items() if name in open_to_plant}
     given |= _held(outline, duty.design, duty.load.get("volatile_fraction", 1.0))
@@ -89,25 +89,24 @@ def _from_plant(outline: Outline, duty: Duty, own: Given) -> dict[str, float]:
     return given
 
 
-def _held(outline: Outline, design: Mapping[str, float], volatile: float) -> dict[str, float]:
+def _held(outline: Outline, design: Mapping[str, float], volatile: float) -> Given:
     holds = outline.kind.holds
-    held = {name: design[name] for name in holds if name in design}
+    held: Given = {name: design[name] for name in holds if name in design}
     if "svi" in holds and "svi" not in held and "underflow_solids" in design:
         held["underflow_solids"] = design["underflow_solids"]
     if "mlss" not in outline.quantities:  # all its solids are volatile
-        held |= {
-            n: held[n] * volatile for n in ("underflow_solids", "effluent_solids") if n in held
-        }
-    if (
-        not design["recycle_ratio"]
-        and "underflow_solids" in holds
-        and "recycle_ratio" in outline.inputs
-    ):
+        for name in held.keys() & {"underflow_solids", "effluent_solids"}:
+            held[name] *= volatile
+    if design["recycle_ratio"]:
+        return held
+    held.pop("srt", None)
+    if "underflow_solids" in holds and "recycle_ratio" in outline.inputs:
         held["recycle_ratio"] = 0.0
-    if not design["recycle_ratio"] and "solids_loss" in outline.quantities:
-        # With no return sludge, the method itself says what sludge the tank holds.
-        held = {name: value for name, value in held.items() if name not in ("mlvss", "srt")}
+    if "solids_loss" in outline.quantities:  # then it says itself what sludge the tank holds
+        held.pop("mlvss", None)
         held["effluent_substrate"] = design["effluent_substrate"]
+        if "escape_fraction" in outline.inputs and "srt" not in outline.inputs:
+            held["escape_fraction"] = None
     return held
 
 
