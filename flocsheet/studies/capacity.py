@@ -177,7 +177,7 @@ def _why_none(found: Result) -> str:
     if not found.limits:
         return found.reason
     nearest = (
-        f"{each.path} comes no nearer to its {each.side} of {say(each.bound)} than {say(each.value)}"
+        f"{each.path} is at best {say(each.value)}, against a {each.side} of {say(each.bound)}"
         for each in found.limits
         if each.value is not None and (say := found.case.quantities[each.path].say)
     )
@@ -193,4 +193,5 @@ def _warnings(
         yield from (f"{name}: {said}" for said in (*condition.warnings, *own))
     short = [name for name, each in ratings.items() if (each.factor or 1) < 1 - 1e-5]
     if short:
-        yield f"The present flow is already above capacity{f' in {listed(short)}' * (len(ratings) > 1)}."
+        where = f" in {listed(short)}" * (len(ratings) > 1)
+        yield f"The present flow is already above capacity{where}."

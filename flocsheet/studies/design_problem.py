@@ -36,6 +36,7 @@ from flocsheet.studies.load_cases import Design, LoadCase, LoadCases, Run
 _INOCULUM = 1e-3  # g/m3, at the usual width for searching
 _LEAST_SHRINK, _MOST_STEPS = 1.2, 14
 _OWN_LIMIT_WEIGHT = 100.0  # a unit's physical limit gives way only after the user's have
+_TIE_BREAK = 1e-4  # of designs that break the limits equally, the cheapest is the nearest
 _LEAST_SHARE = 1e-4  # so that a condition with no share of the year is still run cheaply
 
 
@@ -63,7 +64,7 @@ class DesignProblem:
                 self.aim_size += share * sum(abs(w * at_start[p]) for p, w in weights.items())
         self.aim_size = self.aim_size or 1.0
         if elastic:
-            model.aim = Objective(expr=breaches + 1e-6 * self.aim / self.aim_size)
+            model.aim = Objective(expr=breaches + _TIE_BREAK * self.aim / self.aim_size)
         else:
             model.aim = Objective(expr=self.aim)
             scaling(model)[model.aim] = 1 / self.aim_size
@@ -122,7 +123,9 @@ class DesignProblem:
             self._round(width)
             verdict = ipopt.solve()
             if verdict.converged:
-                verdict = self._sharpen(ipopt, moving, width)
+                sharp = self._sharpen(ipopt, moving, width)
+                # The nearest design is solved again as it is, so a rounded one will serve.
+                verdict = verdict if self.elastic and not sharp.converged else sharp
             if verdict.converged or "infeasible" in verdict.message:
                 break
         return verdict
@@ -136,18 +139,22 @@ class DesignProblem:
         here, drift, shrink = _values(moving), 0.0, 2.0
         for _ in range(_MOST_STEPS):
             narrower = max(width / shrink, SHARP) if width / shrink > 1.01 * SHARP else SHARP
-            _assign(moving, here + drift * (narrower - width))
+            _assign(moving, here + np.clip(drift * (narrower - width), -abs(here) / 2, abs(here)))
             self._round(narrower)
-            verdict = resume() if shrink > _LEAST_SHRINK else ipopt.solve()
+            verdict = resume()
             if verdict.converged and narrower > SHARP:
                 there = _values(moving)
                 drift, here, width = (there - here) / (narrower - width), there, narrower
                 shrink = max(shrink, _LEAST_SHRINK) ** 3
-            elif verdict.converged or shrink <= _LEAST_SHRINK:
+            elif verdict.converged:
                 return verdict
+            elif shrink <= _LEAST_SHRINK:
+                break
             else:
                 shrink = (width / narrower) ** 0.4
-        return Verdict(False, "no way past a sharp corner")
+        _assign(moving, here)
+        self._round(SHARP)
+        return ipopt.solve()
 
     def _round(self, width: float) -> None:
         for block in self.model.cases.values():
@@ -160,6 +167,17 @@ class DesignProblem:
             {p: _snapped(value(assembly.handle(p)), *ends, snap) for p, ends in case.bounds.items()}
             for case, assembly in zip(self.cases, self.assemblies, strict=True)
         ]
+
+    def agrees_with(self, runs: Sequence[Run]) -> bool:
+        """Whether plants solved from cold have the objective that IPOPT found."""
+        weights = self.cases.brief.weights.items()
+        aim = sum(
+            share * weight * run.result.values.get(path, math.nan)
+            for share, run in zip(self.shares, runs, strict=True)
+            for path, weight in weights
+            if share
+        )
+        return bool(abs(aim - value(self.aim)) <= 1e-4 * max(abs(aim), self.aim_size))
 
     def shadow_price(self, verdict: Verdict, case: int, n: int) -> float:
         """d(objective)/d(bound) of a load case's nth limit."""

@@ -90,8 +90,8 @@ def global_sensitivity(
 ) -> GlobalSensitivity:
     """Sobol's shares of each output's variance, or Morris's cheaper screening.
 
-    `inputs` are distributions, written as under `[uncertainty.inputs]`, whose own they replace. Each of
-    the `samples` takes one solve for each input, and one or two more.
+    `inputs` are distributions, in place of those under `[uncertainty.inputs]`. Each of the
+    `samples` takes one solve for each input, and one or two more.
     """
     if not isinstance(method, str) or method not in USUAL_SAMPLES:
         raise InputError(f"method: {method!r:.40} is not known. {suggest(str(method), _KEYS)}")

@@ -21,6 +21,7 @@ from flocsheet.studies.year import year_result
 
 _BINDING = 1e-5  # relative distance from the bound
 _FEW_DECISIONS = 4
+_STARTS = (None, 0.5, 0.7, 0.95, 0.25, 1.0)  # the case's own, then shares of the way up the bounds
 
 
 def optimize(
@@ -100,6 +101,8 @@ class _Optimizer:
     def __init__(self, cases: LoadCases, solver: str) -> None:
         self.cases, self.solver = cases, solver
         self.start = cases.solve([{} for _ in cases])
+        self._dead: list[Run] = []
+        """The least bad start, if the sludge washes out at every one."""
 
     def run(self) -> Found:
         nearest: list[Run] = []
@@ -119,6 +122,7 @@ class _Optimizer:
                 if tries and not _meet_limits(nearest):  # two searches found the limits too far
                     break
         case = self.start[0].case.simulator.flowsheet
+        nearest = nearest or self._dead
         if not nearest or _meet_limits(nearest):
             said = f"No optimum was found: {trouble.rstrip('.')}. Check the start and the bounds."
             return Found(Result("failed", case, reason=said))
@@ -136,14 +140,18 @@ class _Optimizer:
 
     def _starts(self) -> Iterator[list[Run]]:
         """Solved plants within the bounds. Those where every population lives come first."""
-        poor = []
-        for share in (None, 0.5, 0.7, 0.95, 0.25):
+        poor, dead = [], []
+        for share in _STARTS:
             runs = self.cases.solve([_between(case, share) for case in self.cases])
             health = min(map(_health, runs))
             if health == 2:
                 yield runs
             elif health:
                 poor.append(runs)
+            elif all(run.result.ok for run in runs):
+                dead.append(runs)
+        if len(dead) == len(_STARTS):
+            self._dead = min(dead, key=_breach)
         yield from poor
 
     def _descend(self, start: list[Run]) -> tuple[Found | None, str]:
@@ -155,7 +163,8 @@ class _Optimizer:
         if not _meet_limits(runs):
             runs = self.cases.solve(problem.design(snap=1e-10))
         objective = self._objective(runs)
-        if objective is None or not _meet_limits(runs):
+        # IPOPT can also settle on a root that no plant stays at, such as a false washout.
+        if objective is None or not _meet_limits(runs) or not problem.agrees_with(runs):
             return None, "IPOPT's design did not hold when solved again"
         results = [self._optimal(n, runs, objective, problem, verdict) for n in range(len(runs))]
         result = year_result(self.cases, runs, results) if len(runs) > 1 else results[0]
@@ -213,6 +222,8 @@ class _Optimizer:
                     f"{check.path} cannot be held to its {check.side} of {say(check.bound)}"
                     f"{self._where(run)}: the nearest that can be reached is {reached}."
                 )
+            if broken and run.result.status == "washout":
+                lines.append("No biomass survives there: allow a longer sludge age.")
             for path, ends in self.cases.brief.bounds.items():
                 if broken and {**nearest[0].numbers, **run.numbers}[path] in ends:
                     pinned[path] = None
@@ -229,7 +240,8 @@ def _between(case: LoadCase, share: float | None) -> dict[str, float]:
             continue
         wastes = quantities[path].settles == "wasting" and path != "plant.srt"
         far = 1 - share if wastes else share
-        design[path] = low * (high / low) ** far if low > 0 else low + far**2 * (high - low)
+        inside = low * (high / low) ** far if low > 0 else low + far**2 * (high - low)
+        design[path] = min(inside, high)
     return design
 
 

@@ -164,9 +164,8 @@ def _ranked(
         elasticities[output] = Frozen((path, elasticity) for path, elasticity, _ in rows)
         exact[output] = Frozen((path, slope) for path, _, slope in rows)
         if not level or math.isnan(level):
-            warnings.append(
-                f"{output} is {'zero' if level == 0 else 'undefined'} here, so it has no elasticity."
-            )
+            state = "zero" if level == 0 else "undefined"
+            warnings.append(f"{output} is {state} here, so it has no elasticity.")
         elif any(elasticity is None for _, elasticity, _ in rows):
             warnings.append(f"{output} has no derivative to some inputs: they do not fix it here.")
     said = (*result.warnings, *warnings)
