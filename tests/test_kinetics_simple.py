@@ -131,6 +131,16 @@ def test_a_feed_with_too_little_nitrogen_is_pointed_out():
     assert any("more nitrogen than the feed brings" in each for each in result.warnings)
 
 
+def test_a_laboratorys_bod_and_tkn_describe_the_feed():
+    plant = example_8_3(srt=21)
+    feed = {"flow": 22700, "bod": 140, "tkn": 35, "inert_solids": 20, "mineral_solids": 10}
+    by_components = plant.solve()
+    plant.units["influent"] = fs.units.Influent("aeration", **feed)
+    assert plant.changed({}).solve()["effluent.nitrate"] == approx(
+        by_components["effluent.nitrate"]
+    )
+
+
 def test_dead_volume_is_a_smaller_tank():
     dead = textbook_plant({"aeration.dead_fraction": 0.25}).solve()
     small = textbook_plant({"aeration.volume": 3600}).solve()

@@ -103,6 +103,7 @@ def test_return_sludge_thinner_than_the_mixed_liquor_is_refused(name):
             {"underflow_solids": None, "recycle_ratio": 0.5, "short_circuit": 0.3},
             "short circuit",
         ),
+        ("smith", {"effluent_substrate": None, "removal": 1}, "removes everything"),
         ("mckinney", {"effluent_substrate": 30}, "clarifier alone"),
         ("bloodgood", {"svi": 500}, "thinner than the mixed liquor"),
         ("busch", {"specific_oxygen": 2}, "more than the substrate"),

@@ -190,6 +190,15 @@ def test_the_table_and_then_keywords_take_the_place_of_the_plants_values():
     assert answer["organic-loading"]["volume"] == 3000
 
 
+def test_the_load_is_what_passes_the_primary_clarifier():
+    plant = textbook_plant({"influent.inert_solids": 100})
+    plant.units["influent"] = fs.units.Influent("primary", **plant.units["influent"].written)
+    ports = dict(zip(fs.units.PrimaryClarifier.ports, ("aeration", "sludge"), strict=True))
+    answer = fs.methods(plant.add("primary", fs.units.PrimaryClarifier(ports)))
+    assert answer["busch"]["flow"] < answer.design["plant.flow"]
+    assert answer["busch"]["volume"] == approx(4800, rel=1e-6)
+
+
 def test_plug_flow_is_not_a_duty_for_mixed_tanks():
     answer = fs.methods(fs.load(CASES / "bengtson.toml"))
     assert answer.flowsheet["effluent_substrate"] < 0.1

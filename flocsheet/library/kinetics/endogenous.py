@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
+from flocsheet.flowsheet.builder import Builder
 from flocsheet.flowsheet.kinetics import Component, Kinetics, Row, Symbols
 from flocsheet.flowsheet.part import Readings
 from flocsheet.flowsheet.quantity import Option, Quantity
@@ -87,6 +88,13 @@ class Endogenous(Kinetics):
 
     def declare(self, kinetics: Kinetics) -> Iterable[Quantity]:
         return (*self.quantities, *nitrification.QUANTITIES) if self.nitrifies else self.quantities
+
+    def characterise(self, b: Builder) -> Row:
+        derived = super().characterise(b)
+        named = b.is_given("ammonia") or b.is_freed("ammonia")
+        if self.nitrifies and b.is_given("tkn") and not named:
+            return {**derived, "ammonia": nitrification.ammonia_from_tkn(b)}
+        return derived
 
     def review(self, readings: Readings) -> Iterable[str]:
         return nitrification.review(readings) if self.nitrifies else ()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
+from flocsheet.flowsheet.builder import Builder
 from flocsheet.flowsheet.kinetics import Component, Row, Symbols
 from flocsheet.flowsheet.part import Readings
 from flocsheet.flowsheet.quantity import Option, Quantity
@@ -87,6 +88,15 @@ def with_contents(plain: Mapping[str, Row], p: Symbols) -> Mapping[str, Row]:
     tkn = {"ammonia": 1, **dict.fromkeys(("biomass", "debris", "nitrifiers"), p.biomass_nitrogen)}
     total = {**tkn, "nitrate": 1}
     return {**contents, "tkn": tkn, "total_nitrogen": total, "nitrogen": total}
+
+
+def ammonia_from_tkn(b: Builder) -> Expr:
+    """All of a feed's TKN that its cells do not hold."""
+    b.assembly.inputs.pop(f"{b.name}.ammonia", None)  # a given BOD has taken it at its default
+    cells = {name: b.input(name) for name in ("biomass", "debris", "nitrifiers")}
+    rest = b.input("tkn") - b.reactions.composite("tkn", cells)
+    b.require(rest + 1e-9, f"{b.name}.tkn is less than its solids hold. Check them.")
+    return b.report("ammonia", rest)
 
 
 def review(readings: Readings) -> Iterable[str]:

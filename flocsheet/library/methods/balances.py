@@ -18,7 +18,8 @@ def treated(
     else:
         effluent = b.report(f"effluent_{of}", effluent)
     b.below(f"effluent_{of}", f"influent_{of}", "an effluent cannot be stronger than the influent")
-    b.report("removal", 1 - effluent / influent)
+    removal = b.report("removal", 1 - effluent / influent)
+    b.require(1 - ROUNDING - removal, "No tank removes everything. Ask for a removal below 100 %.")
     return influent, effluent
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from typing import ClassVar
 
 from flocsheet.flowsheet.measures import convert
 from flocsheet.flowsheet.quantity import Quantity
@@ -123,13 +124,15 @@ class McKinney(Method):
         altered("svi", 100.0, _MCKINNEY),
         altered("effluent_solids"),
         *(altered(name, settles="wasting") for name in ("mlss", "mlvss")),
+        # The clarifier may be all the volume that there is (eq. 81).
+        *(altered(name, positive=False) for name in ("volume", "hrt", "detention")),
         Quantity("synthesis_rate", "1/d", "K6: cells made / substrate", shown=PER_HOUR),
         Quantity("residue_rate", "1/d", "K8: endogenous mass made / active mass"),
         Quantity("synthesis_oxygen", "1/d", "K9: oxygen / substrate", shown=PER_HOUR),
         Quantity("endogenous_oxygen", "1/d", "K2: oxygen / active mass"),
         Quantity("most_mlss", "g/m3", "The most that the recycle can carry (eq. 84)"),
     )
-    holds: tuple[str, ...] = ("effluent_substrate", "srt", "recycle_ratio")
+    holds: ClassVar[tuple[str, ...]] = ("effluent_substrate", "srt", "recycle_ratio")
 
     def loss(self, b: Sheet, whole: Expr) -> Expr:
         """Solids leaving the plant / (influent x mixed liquor)."""

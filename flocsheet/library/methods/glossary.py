@@ -26,11 +26,9 @@ GLOSSARY = (
     positive("influent_bod", "g/m3", "BOD5 fed", 200),
     positive("effluent_bod", "g/m3", "BOD5 of the effluent, with its solids", 20, settles="size"),
     positive("removal", "", "Share of the substrate or BOD removed", 0.9, upper=1, settles="size"),
-    Quantity("volume", "m3", "Aeration volume", settles="size"),
-    Quantity("hrt", "d", "Volume / influent", typical=0.25, settles="size", shown=HOURS),
-    Quantity(
-        "detention", "d", "Volume / (influent + recycle)", typical=0.2, settles="size", shown=HOURS
-    ),
+    positive("volume", "m3", "Aeration volume", 2500, settles="size"),
+    positive("hrt", "d", "Volume / influent", 0.25, settles="size", shown=HOURS),
+    positive("detention", "d", "Volume / (influent + recycle)", 0.2, settles="size", shown=HOURS),
     positive("food_to_mass", "1/d", "F/M: BOD fed / MLVSS", 0.3, settles="size"),
     positive("volumetric_loading", "kg/m3/d", "BOD fed / volume", 0.5, settles="size"),
     positive("mlss", "g/m3", "Mixed liquor suspended solids", 2500, settles="solids"),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 from flocsheet.flowsheet.quantity import Quantity
 from flocsheet.flowsheet.smooth import Expr
 from flocsheet.library.methods import balances
@@ -22,7 +24,7 @@ class _OnceThrough(Method):
         Quantity("mineral_solids", "g/m3", "Mineral solids in the mixed liquor"),
         Quantity("ash_ratio", "", "Mineral matter / cell mass", 0.1, "Han and Lim, eq. 7a"),
     )
-    holds: tuple[str, ...] = ("effluent_substrate",)
+    holds: ClassVar[tuple[str, ...]] = ("effluent_substrate",)
 
 
 def _volatile(b: Sheet, cells: Expr) -> Expr:

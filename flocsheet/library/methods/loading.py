@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import ClassVar
 
 from flocsheet.flowsheet.measures import convert
 from flocsheet.flowsheet.quantity import Option, Quantity
@@ -68,7 +69,7 @@ class OrganicLoading(Method):
         *Method.quantities,
         positive("unit_volume", "m3", "Volume for 1 MGD at 100 mg/L", 500, settles="size"),
     )
-    aims: tuple[str, ...] = ("hrt",)
+    aims: ClassVar[tuple[str, ...]] = ("hrt",)
     holds = ("mlvss", "underflow_solids")
     criterion = "food_to_mass"
 

@@ -51,7 +51,9 @@ class _Reading:
             raise InputError("units: the plant has no tank for a method to size. Add one.")
         treated = downstream(self.plant.graph, self.tanks)
         rows = result.stream_rows
-        self.fed = [r for r in rows if r.destination in treated and r.source not in treated]
+        # Primary sludge may share an outlet with waste sludge, and is no load on the tanks.
+        inside = {name for name in treated if units[name].to}
+        self.fed = [r for r in rows if r.destination in inside and r.source not in treated]
         ends = [r for r in rows if r.source in treated and not units[r.destination].to]
         # The effluent is the larger stream, unless one is called so.
         outlet = max(ends, key=lambda r: (r.destination == "effluent", r.values["flow"]))

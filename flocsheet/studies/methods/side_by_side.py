@@ -62,7 +62,7 @@ def _answer(outline: Outline, duty: Duty, train: str, own: Given) -> MethodResul
     except InputError as error:
         if any(name in str(error) for name in own):
             raise InputError(*(f"methods.{problem}" for problem in error.problems)) from None
-        reason = " ".join(error.problems).removeprefix(f"{kind.name}.")
+        reason = " ".join(error.problems).replace(f"{kind.name}.", "")
         return MethodResult(kind.name, kind.citation, outline.quantities, "infeasible", reason)
     if answer.lacks and not answer.ok:
         return replace(answer, reason=f"{answer.reason} Add to [methods.{kind.name}].")
