@@ -28,13 +28,18 @@ class SweepView:
         self.axes, self.limits, self.columns = sweep._axes, sweep._limits, sweep._columns()
         self.display = Display(self.case.display_units)
         self.main = sweep._asked[0] if sweep._asked else sweep._aim
-        rest = sweep._decisions or [each.path for each in self.limits]
+        rest = sorted(sweep._decisions, key=self._steadiness) or [e.path for e in self.limits]
         swept = {axis.path for axis in self.axes}
         outputs = dict.fromkeys([*sweep._asked, sweep._aim, *([] if sweep._asked else rest)])
         self.outputs = [path for path in outputs if path not in swept] or [self.main]
         self.is_map = len(self.axes) == 2 and all(
             axis.quantity and len(axis.values) >= _LEAST_FOR_MAP for axis in self.axes
         )
+
+    def _steadiness(self, path: str) -> tuple[bool, bool]:
+        """For the few panels of a plot: what moves comes first, and of that, what is built."""
+        values = self.sweep._batch[path][self.sweep._batch.answered]
+        return bool(np.allclose(values, values[:1])), not self.case.quantities[path].built
 
     def quantity(self, path: str) -> Quantity | str:
         swept = {axis.path: axis.quantity for axis in self.axes}
@@ -104,7 +109,7 @@ def _spread(count: int, most: int) -> list[int]:
 def _points(view: SweepView) -> list[Block]:
     columns, count = view.columns, len(view.sweep._points)
     swept = [axis.path for axis in view.axes]
-    paths = [*swept, *view.outputs[:5]]
+    paths = [*swept, *view.outputs[:4]]
     marks = "binding" if "binding" in columns else "broken"
     rows = [
         [*(view.number(p, columns[p][n]) for p in paths), columns["status"][n], columns[marks][n]]
@@ -112,7 +117,7 @@ def _points(view: SweepView) -> list[Block]:
     ]
     heads = [*map(view.label, paths), "Status", f"Limits {marks}"]
     blocks: list[Block] = [Table("Points", heads, rows, "r" * len(paths))]
-    if len(rows) < count or len(view.outputs) > 5:
+    if len(rows) < count or len(view.outputs) > 4:
         blocks.append(Note("This is a selection. --output FILE.csv writes all."))
     return blocks
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 OUTSIDE, STAR, _MARKS = "#E9E9E9", "#FFD23F", "#A0A0A0"
 _EDGES = ("#D55E00", "#8E3B8A", "#A67C00", "#007A5A", "#555555")  # all stand out from blue
+_LABEL_FROM, _LABEL_TO = (0.05, 0.07), (0.43, 0.25)  # its corners, in shares of the axes
 _BOX = {"boxstyle": "round,pad=0.45", "facecolor": "white", "edgecolor": "#999999", "lw": 0.6}
 
 
@@ -57,6 +58,8 @@ class _Map:
     def __init__(self, view: SweepView, axes: Any) -> None:
         self.view, self.axes, self.sweep = view, axes, view.sweep
         self.keys: list[Any] = []
+        self.lines = [np.empty((0, 2))]
+        """Points along what is drawn, for the optimum's label to keep clear of."""
         across, up = view.axes
         self.x, self.y = (np.sort(view.shown(each.path, each.values)) for each in view.axes)
         axes.grid(False)
@@ -115,7 +118,8 @@ class _Map:
             if field.min() < 0 and (binds or (field.filled(0)[near] > 0).any()):
                 colour, width, dashes = next(colours), *((2.6, "-") if binds else (1.3, "--"))
                 style = {"colors": colour, "linewidths": width, "linestyles": dashes}
-                self.axes.contour(self.x, self.y, field, [0], zorder=2 + binds / 2, **style)
+                line = self.axes.contour(self.x, self.y, field, [0], zorder=2 + binds / 2, **style)
+                self.lines += [path.vertices for path in line.get_paths()]
                 bound = view.display.text(limit.bound, view.quantity(limit.path))
                 said = f"{limit.path} {'≤' if limit.side == 'max' else '≥'} {bound}"
                 label = literal(said + " (binding)" * binds)
@@ -133,14 +137,34 @@ class _Map:
             ("failed", "x", "Failed to solve"),
         ):
             if (where := np.equal(batch.statuses, status)).any():
-                style = {"color": _MARKS, "markersize": 3, "label": label, "zorder": 1.6}
+                style = {
+                    "color": _MARKS,
+                    "markersize": 1.8 if marker == "." else 4,
+                    "label": label,
+                    "zorder": 1.6,
+                }
                 self.keys += axes.plot(x[where], y[where], marker, **style)
-        depth = distance_transform_edt(np.pad(outside, 1))[1:-1, 1:-1]
-        if depth.max() > 0.12 * max(outside.shape):
-            row, column = np.unravel_index(depth.argmax(), depth.shape)
-            backing = {"facecolor": OUTSIDE, "edgecolor": "none", "pad": 5}
-            words = {"ha": "center", "va": "center", "color": "#666666", "fontsize": 13}
-            axes.text(self.x[column], self.y[row], "Infeasible", bbox=backing, zorder=1.7, **words)
+        for room in (outside & (self.field(batch.answered).filled() > 0), outside):
+            depth = distance_transform_edt(np.pad(room, 1))[1:-1, 1:-1]
+            if depth.max() > 0.14 * max(room.shape):
+                row, column = np.unravel_index(depth.argmax(), depth.shape)
+                words = {"ha": "center", "va": "center", "color": "#666666", "fontsize": 13}
+                words |= {"backgroundcolor": OUTSIDE, "zorder": 1.7}
+                axes.text(self.x[column], self.y[row], "Infeasible", **words)
+                break
+
+    def _clearest_side(self, x: float, y: float) -> tuple[bool, bool]:
+        """Whether the label goes left of this point, and whether below it."""
+        to_shares = (self.axes.transScale + self.axes.transLimits).transform
+        here, drawn = to_shares((x, y)), to_shares(np.concatenate(self.lines))
+
+        def clutter(side: tuple[bool, bool]) -> float:
+            signs = np.where(side, -1, 1)
+            near, far = here + signs * _LABEL_FROM, here + signs * _LABEL_TO
+            covered = ((drawn - near) * (drawn - far) < 0).all(axis=1)
+            return covered.sum() + 1e4 * np.abs(far - np.clip(far, 0, 1)).sum()
+
+        return min(((False, False), (True, False), (False, True), (True, True)), key=clutter)
 
     def mark_designs(self) -> None:
         view, axes, base, best = self.view, self.axes, self.sweep._base, self.sweep.optimum
@@ -152,13 +176,14 @@ class _Map:
                 self.keys += axes.plot(
                     x, y, "o", color="white", label="The case as written", **marker
                 )
+                self.lines.append(np.array([[x, y]] * 20))
         if best is None or best.optimum is None:
             return
         x, y = (view.shown(path, best[path]) for path in paths)
         axes.plot(x, y, "*", color=STAR, markersize=19, **marker)
         aim = view.display.text(best.optimum.objective, view.quantity(self.sweep._aim))
         lines = [f"Optimum: {aim}", *(view.setting(path, best[path]) for path in paths)]
-        right, high = axes.transLimits.transform(axes.transScale.transform((x, y))) > (0.55, 0.75)
+        right, high = self._clearest_side(x, y)
         axes.annotate(
             literal("\n".join(lines)),
             (x, y),

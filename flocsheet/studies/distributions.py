@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from flocsheet.flowsheet.errors import InputError, Problems, listed, suggest
 from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.flowsheet.measures import split_measure
 from flocsheet.flowsheet.quantity import read_measure
-
-if TYPE_CHECKING:
-    from flocsheet.solvers.translate import Array
+from flocsheet.solvers.translate import Array
+from flocsheet.studies.points import Evaluator
 
 USUAL_SPREAD = 0.2  # illustrative
 _KEYS = {
@@ -38,7 +40,6 @@ class Distribution:
 
     def quantile(self, shares: Array) -> Array:
         """The values below which these shares of the distribution lie."""
-        import numpy as np
         from scipy import stats
 
         shares, width = np.clip(shares, 1e-12, 1 - 1e-12), self.high - self.low
@@ -74,21 +75,35 @@ def read_distributions(
 
 
 def usual_distributions(flowsheet: Flowsheet) -> dict[str, Distribution]:
-    """For a case that states none: the feed, the rate constants and the settling, each +-20 %."""
-    from flocsheet.solvers.simulator import Simulator
+    """For a case that states none: the feed, the rate constants and the settling, each +-20 %.
 
-    simulator, found = Simulator.of(flowsheet), {}
+    Strengths are held closer where they could contradict each other, as TKN and ammonia can.
+    """
+    evaluator, values, strengths = Evaluator(flowsheet), {}, []
+    simulator = evaluator.simulator
     feeds = [name for name, unit in flowsheet.units.items() if not unit.has_inlet]
     for path, quantity in flowsheet.quantities.items():
         part = path.partition(".")[0]
         is_load = part in feeds and quantity.unit in ("m3/d", "g/m3") and path in flowsheet.given
         is_rate = part == "kinetics" and quantity.unit == "1/d"
-        if (is_load or is_rate or quantity.settles == "settling") and simulator.is_given(path):
-            value = simulator.given_value(path)
-            if value > 0:
-                high = min(value * (1 + USUAL_SPREAD), quantity.upper)
-                found[path] = Distribution("uniform", value * (1 - USUAL_SPREAD), high)
-    return found
+        is_usual = is_load or is_rate or quantity.settles == "settling"
+        if is_usual and simulator.is_given(path) and simulator.given_value(path) > 0:
+            values[path] = simulator.given_value(path)
+            strengths += [path] * (is_load and quantity.unit == "g/m3")
+
+    def ends(path: str, spread: float) -> tuple[float, float]:
+        upper = flowsheet.quantities[path].upper
+        return values[path] * (1 - spread), min(values[path] * (1 + spread), upper)
+
+    for closer in (USUAL_SPREAD, USUAL_SPREAD / 2, USUAL_SPREAD / 4):
+        corners = itertools.product(*(ends(path, closer) for path in strengths))
+        tried = (dict(zip(strengths, c, strict=True)) for c in itertools.islice(corners, 512))
+        if all(map(evaluator.is_possible, tried)):
+            break
+    return {
+        path: Distribution("uniform", *ends(path, closer if path in strengths else USUAL_SPREAD))
+        for path in values
+    }
 
 
 def points_at(distributions: Mapping[str, Distribution], shares: Array) -> list[dict[str, float]]:
@@ -101,11 +116,11 @@ def latin_hypercube(
     distributions: Mapping[str, Distribution], samples: int, seed: int, stream: int = 0
 ) -> list[dict[str, float]]:
     """One sample in each equally likely slice of every input. Streams are independent."""
-    import numpy as np
     from scipy.stats import qmc
 
     sampler = qmc.LatinHypercube(len(distributions), seed=np.random.default_rng([seed, stream]))
-    return points_at(distributions, sampler.random(samples))
+    columns = np.argsort(np.argsort(list(distributions)))  # the order of a case's lines is nothing
+    return points_at(distributions, sampler.random(samples)[:, columns])
 
 
 def entries(

@@ -14,6 +14,7 @@ from flocsheet.solvers.simulator import Simulator
 from flocsheet.studies.batch import CheckpointPath, Progress, Runner
 from flocsheet.studies.brief import read_brief
 from flocsheet.studies.optimize import optimize_over
+from flocsheet.studies.points import interruptible
 from flocsheet.studies.reliability_search import ReliabilitySearch
 from flocsheet.studies.sizes import sizing_of
 from flocsheet.studies.solve import Reviewer
@@ -100,7 +101,8 @@ def reliable_design(
         plant, inputs=inputs, outputs=outputs, samples=samples, seed=seed
     )
     _check(plant, sampling)
-    nominal = optimize_over(plant, ())
+    with interruptible():
+        nominal = optimize_over(plant, ())
     if not nominal.ok:
         said = f"Even with no uncertainty there is no design. {nominal.reason}"
         return ReliableDesign(nominal.status, target, nominal, tuple(warnings), said)

@@ -8,12 +8,11 @@ until it stops changing. Shadow prices say which samples are the cheapest to giv
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from flocsheet.flowsheet.errors import InputError
 from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.result import Result
 from flocsheet.solvers.simulator import Simulator
@@ -22,6 +21,7 @@ from flocsheet.studies.batch import Batch, Runner
 from flocsheet.studies.conditions import Condition
 from flocsheet.studies.critical_samples import kept_samples
 from flocsheet.studies.optimize import optimize_over
+from flocsheet.studies.points import Evaluator, interruptible
 from flocsheet.studies.sizes import sizing_of
 from flocsheet.studies.solve import Reviewer, solve
 from flocsheet.studies.survey import meets_all
@@ -49,12 +49,11 @@ class Trial:
 class ReliabilitySearch:
     def __init__(self, plant: Flowsheet, sampling: Sampling, runner: Runner, target: float) -> None:
         self.plant, self.runner, self.target = plant, runner, target
-        self.simulator, self.points = Simulator.of(plant), sampling.draw()
-        self.limits = Reviewer.of(self.simulator).limits
+        self.points, self.limits = sampling.draw(), Reviewer.of(Simulator.of(plant)).limits
         self.needed = math.ceil(target * len(self.points) - 1e-9)
         drawn = np.array([list(each.values()) for each in self.points])
         self.places = drawn.argsort(axis=0).argsort(axis=0) / len(drawn)
-        self.impossible = np.array([not self._is_possible(each) for each in self.points])
+        self.impossible = ~np.array(list(map(Evaluator(plant).is_possible, self.points)))
         self.trials: list[Trial] = []
         self.refusals: list[Result] = []
         self.tried = {frozenset[int]()}
@@ -92,13 +91,6 @@ class ReliabilitySearch:
     def _suffices(self, trial: Trial) -> bool:
         return bool(trial.meets.sum() >= self.needed)
 
-    def _is_possible(self, point: Mapping[str, float]) -> bool:
-        try:
-            self.simulator.numbers(point)
-        except InputError:
-            return False
-        return True
-
     def _next(self, trial: Trial) -> Trial | None:
         for spare in self._allowances(trial):
             scenarios = self._critical(trial, spare)
@@ -106,7 +98,8 @@ class ReliabilitySearch:
                 continue
             self.tried.add(scenarios)
             conditions = [Condition(f"sample {n}", self.points[n]) for n in sorted(scenarios)]
-            result = optimize_over(self.plant.changed(trial.decisions), conditions, adapt=False)
+            with interruptible():
+                result = optimize_over(self.plant.changed(trial.decisions), conditions, adapt=False)
             if result.ok:
                 return self._try(result, scenarios)
             self.refusals.append(result)
@@ -135,7 +128,9 @@ class ReliabilitySearch:
         kept = kept_samples(costs, batch.answered, strangeness, spare)
 
         known = np.where((kept & batch.answered)[:, None], excess, -np.inf)
-        critical = {int(column.argmax()) for column in known.T if column.max() > _NEAR}
+        worst = known.max(axis=0)
+        deciding = (worst > _NEAR) | ((prices > 0) & np.isfinite(worst))
+        critical = set(known.argmax(axis=0)[deciding].tolist())
         critical |= {n for n in trial.scenarios if kept[n] and known[n].max() > _NEAR}
         if (kept & ~batch.answered).any() and not (kept & batch.answered & ~trial.meets).any():
             critical.add(int(np.where(kept & ~batch.answered, strangeness, -1).argmax()))

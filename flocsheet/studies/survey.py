@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from flocsheet.flowsheet.errors import InputError
+from flocsheet.flowsheet.errors import InputError, listed
 from flocsheet.flowsheet.flowsheet import Changes, Flowsheet
 from flocsheet.flowsheet.quantity import Limit
 from flocsheet.result import ANSWERED, FORMAT, Result
@@ -109,7 +109,12 @@ def overridden(flowsheet: Flowsheet, name: str, **arguments: Any) -> dict[str, A
 
 def with_given(flowsheet: Flowsheet, values: Mapping[str, float], place: str) -> Flowsheet:
     """The plant with all these paths given: one that the case leaves out takes the value here."""
-    simulator = Simulator.of(flowsheet)
+    try:
+        simulator = Simulator.of(flowsheet)
+    except InputError:  # these values may be just what the case lacks
+        return flowsheet.changed(
+            {p: v for p, v in values.items() if flowsheet.given.get(p) is None}
+        )
     absent = {path: value for path, value in values.items() if not simulator.is_given(path)}
     if not absent:
         return flowsheet
@@ -117,7 +122,7 @@ def with_given(flowsheet: Flowsheet, values: Mapping[str, float], place: str) ->
     try:
         Simulator.of(flowsheet)
     except InputError as error:
-        said = f"{place}: the case does not give {', '.join(absent)}, and cannot as it stands."
+        said = f"{place}: the case computes {listed(absent)}. To give it instead, free another."
         raise InputError(said, *error.problems) from None
     return flowsheet
 

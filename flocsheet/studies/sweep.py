@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,8 +17,8 @@ from flocsheet.result import Result
 from flocsheet.solvers.simulator import Simulator
 from flocsheet.solvers.translate import Array
 from flocsheet.studies.batch import CheckpointPath, Progress, Runner
-from flocsheet.studies.brief import read_brief
-from flocsheet.studies.points import limit_of
+from flocsheet.studies.brief import Brief, read_brief
+from flocsheet.studies.points import interruptible, limit_of
 from flocsheet.studies.solve import Reviewer, solve
 from flocsheet.studies.survey import (
     Survey,
@@ -46,7 +47,7 @@ class Sweep(Survey):
     held: Mapping[str, float]
     """On the default map, the other varied quantities: the map is a slice through the optimum."""
     optimum: Result | None = None
-    """The best design within the range of a sweep that solves over one or two quantities."""
+    """The best design within the range of a sweep that solves over one or two design choices."""
 
     @property
     def _objective(self) -> Array:
@@ -113,6 +114,7 @@ def sweep(
     table = overridden(plant, "sweep", over=over, points=points, outputs=outputs, optimize=optimize)
     plan, held = read_sweep(plant, table), {}
     plant, warnings = (plant, []) if plan.optimize else without_conditions(plant)
+    plant = with_given(plant, _first_values(plant, plan.axes), "sweep.over")
     base, brief = solve(plant), read_brief(plant, plant.tables.get("optimize", {}))
     if not plan.axes:
         best = _optimised(plant) if brief.bounds and not plan.optimize else None
@@ -123,7 +125,6 @@ def sweep(
         plant = plant.changed(held) if held else plant
 
     axes = {axis.path: axis for axis in plan.axes}
-    plant = with_given(plant, _first_values(plant, plan.axes), "sweep.over")
     decisions = {p: ends for p, ends in brief.bounds.items() if plan.optimize and p not in axes}
     if plan.optimize:
         if not decisions:
@@ -155,24 +156,53 @@ def sweep(
         tuple(decisions),
         held,
     )
-    searchable = len(axes) <= 2 and all(a.quantity and len(a.values) > 1 for a in plan.axes)
+    found = replace(found, warnings=(*warnings, *_local_optima(found)))
+    searchable = len(axes) <= 2 and all(_is_choice(axis, brief) for axis in plan.axes)
     return _with_optimum(found, plant) if found.ok and searchable and not decisions else found
+
+
+def _local_optima(found: Sweep) -> Iterator[str]:
+    """An easier limit can never cost more. If it seems to, the optimiser took a poorer valley."""
+    objective = found._objective.reshape([len(axis.values) for axis in found._axes])
+    for n, axis in enumerate(found._axes):
+        if swept := limit_of(found._base.case, axis.path):
+            easing = np.argsort(axis.values)[:: 1 if swept[1] == "max" else -1]
+            along = objective.take(easing, axis=n)
+            if (along > np.fmin.accumulate(along, axis=n) + 1e-5 * np.abs(along)).any():
+                yield (
+                    f"Easing {axis.path} raises the objective at some points, so their optima are "
+                    "only local. Start from the cheaper design, or narrow [optimize.vary]."
+                )
+
+
+def _is_choice(axis: Axis, brief: Brief) -> bool:
+    """Whether a designer picks it. There is no best temperature, or best flow of sewage."""
+    if axis.quantity is None or len(axis.values) < 2:
+        return False
+    is_setting = axis.quantity.settles in ("wasting", "recycle")
+    return axis.path in brief.bounds or axis.quantity.built or is_setting
 
 
 def _optimised(plant: Flowsheet, *changes: Any, **brief: Any) -> Result:
     from flocsheet.studies.optimize import optimize
 
-    return optimize(plant, *changes, **brief)
+    with interruptible():
+        return optimize(plant, *changes, **brief)
 
 
 def _first_values(plant: Flowsheet, axes: Sequence[Axis]) -> dict[str, float]:
     """For each swept quantity, a value to compile the plant with."""
-    values = {}
-    for axis in axes:
-        if (quantity := axis.quantity) and not limit_of(plant, axis.path):
-            allowed = [v for v in axis.values if quantity.lower < v <= quantity.upper]
-            values[axis.path] = (allowed or axis.values)[len(allowed) // 2]
-    return values
+    swept = {a.path: _allowed(a) for a in axes if a.quantity and not limit_of(plant, a.path)}
+    return {path: values[len(values) // 2] for path, values in swept.items()}
+
+
+def _allowed(axis: Axis) -> Sequence[float]:
+    """Its values within the quantity's own bounds; all of them, if there are none."""
+    allowed = []
+    for value in axis.values:
+        with suppress(InputError):
+            allowed += [axis.quantity.read(axis.path, value)] if axis.quantity else []
+    return allowed or axis.values
 
 
 def _limits(plant: Flowsheet, grid: Sequence[Mapping[str, Any]]) -> tuple[Limit, ...]:
@@ -191,7 +221,7 @@ def _with_optimum(found: Sweep, plant: Flowsheet) -> Sweep:
     usable = np.flatnonzero(np.isfinite(objective))
     cheapest = int(usable[objective[usable].argmin()]) if len(usable) else None
     solved = [found._points[n] for n in np.flatnonzero(found._batch.answered)]
-    vary = {p: [min(s[p] for s in solved), max(s[p] for s in solved)] for p in solved[0]}
+    vary = {axis.path: [min(_allowed(axis)), max(_allowed(axis))] for axis in found._axes}
     start = solved[len(solved) // 2] if cheapest is None else found._points[cheapest]
     best = _optimised(plant, start, vary=vary)
     if cheapest is None and not best.ok:
