@@ -134,7 +134,7 @@ def measure(count: int = 2000, seed: int = 1, *, show: bool = False) -> dict[str
         if outcome.point is not None:
             values = system.values(outcome.point)
             tally["overloaded"] += (
-                values.get("clarifier.spill", 0) > 1e-6
+                values.get("clarifier.spill", 0) > 1e-5
                 or values.get("clarifier.blanket_load", 0) > 1
             )
         if show and judged != "right":

@@ -13,7 +13,7 @@ from flocsheet.flowsheet.totals import Totals
 from flocsheet.library.air import Air
 from flocsheet.library.costs import Cost
 from flocsheet.library.indices import Indices
-from flocsheet.library.kinetics import Monod
+from flocsheet.library.kinetics import MODELS, Monod
 from flocsheet.library.ranges import DesignRanges
 from flocsheet.library.trains import train_names
 from flocsheet.result import Result
@@ -53,6 +53,7 @@ class Plant(Flowsheet):
             "ranges": DesignRanges(),
         }
         super().__init__(kinetics or Monod(), Totals().changed(totals), sections)
+        self.models = MODELS
         self.name, self.train, self.display_units = name, train, display_units.upper()
         for unit_name, unit in (units or {}).items():
             self.add(unit_name, unit)

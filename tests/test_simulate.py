@@ -271,3 +271,13 @@ def test_a_real_record_of_527_days_is_replayed():
     assert found["time"][-1] == (raw.index.max() - raw.index.min()).days
     assert found.summary["influent.flow"].max == approx(raw[1].max())
     assert max(found.balances.values()) < 1e-5
+
+
+def test_a_plant_that_loses_all_its_solids_runs_to_the_end():
+    nothing = dict.fromkeys(
+        ("influent.substrate", "influent.inert_solids", "influent.mineral_solids"), 0
+    )
+    steps = [{"at": "1 d", "set": nothing}]
+    answer = fs.simulate(fs.train("high-rate"), duration="400 d", interval="10 d", steps=steps)
+    assert answer.status == "washout"
+    assert answer.table["aeration.mlss"].iloc[-1] < 1e-3

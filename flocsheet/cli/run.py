@@ -16,7 +16,6 @@ import typer
 from flocsheet.flowsheet.errors import InputError, NoSolutionError, printable
 
 if TYPE_CHECKING:
-    from flocsheet.plant import Plant
     from flocsheet.report.blocks import Block
     from flocsheet.result import Result
 
@@ -57,7 +56,8 @@ def _shared_options(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON alone.")] = False,
     report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a page.")] = None,
     output: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the answer as .csv, .xlsx or .json.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Write .csv, .xlsx, .json, or the design as .toml."),
     ] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write its plot as .svg, .png or .pdf.")
@@ -76,14 +76,12 @@ def case_command(study: Callable[..., Shown]) -> Callable[..., None]:
     """Make a command of `study(plant, **its_own_options)`, adding the options that all share."""
     shared = inspect.signature(_shared_options, eval_str=True).parameters
     # Plant is not imported until a command runs.
-    own = list(inspect.signature(study, eval_str=True, locals={"Plant": Any}).parameters.values())[
-        1:
-    ]
+    _, *own = inspect.signature(study, eval_str=True, locals={"Plant": Any}).parameters.values()
 
     def command(**options: Any) -> None:
         common = {name: options.pop(name) for name in shared}
         with reporting_errors(as_json=common["as_json"]):
-            _run(lambda plant: study(plant, **options), **common)
+            _run(study, options, **common)
 
     parameters = [
         each.replace(kind=each.KEYWORD_ONLY)
@@ -109,23 +107,15 @@ def reporting_errors(*, as_json: bool = False) -> Iterator[None]:
         raise typer.Exit(BAD_INPUT) from None
     except NoSolutionError as error:
         if as_json:
-            print(
-                json.dumps(
-                    {
-                        "format": 1,
-                        "status": "failed",
-                        "reason": str(error),
-                        "warnings": [],
-                        "values": {},
-                    }
-                )
-            )
+            failure = {"format": 1, "status": "failed", "reason": str(error)}
+            print(json.dumps({**failure, "warnings": [], "values": {}}))
         print(f"No solution: {printable(str(error))}", file=sys.stderr)
         raise typer.Exit(NO_SOLUTION) from None
 
 
 def _run(
-    study: Callable[[Plant], Shown],
+    study: Callable[..., Shown],
+    options: dict[str, Any],
     case: Path,
     changes: list[str] | None,
     as_json: bool,
@@ -136,14 +126,18 @@ def _run(
 ) -> None:
     from flocsheet.cli.outputs import check_outputs, write_outputs
     from flocsheet.files.case import read_case
+    from flocsheet.files.exports import files_read
     from flocsheet.files.plugins import load_plugins
+    from flocsheet.files.text import check_output
 
-    inputs = [case, *(plugin or [])]
     with redirect_stdout(sys.stderr):  # whatever a plugin or a library prints is not the answer
         plant = read_case(case, _read_changes(changes or []), load_plugins(plugin or []))
-        inputs += [record.source for record in plant.records.values() if record.source]
+        inputs = [*files_read(plant), *(plugin or [])]
+        if checkpoint := options.get("checkpoint"):
+            check_output(checkpoint, inputs)
+            inputs.append(checkpoint)
         check_outputs(report, output, plot, inputs)
-        shown = study(plant)
+        shown = study(plant, **options)
     data = shown.answer.to_dict()
     if as_json:
         print(json.dumps(data, allow_nan=False))

@@ -14,7 +14,7 @@ from flocsheet.flowsheet.errors import InputError, Problems, nearest, suggest
 from flocsheet.flowsheet.flowsheet import Changes, check_unit_count
 from flocsheet.flowsheet.kinetics import Kinetics
 from flocsheet.flowsheet.part import Unit
-from flocsheet.library import kinetics
+from flocsheet.library.kinetics import MODELS
 from flocsheet.library.trains import starter
 from flocsheet.plant import Plant
 
@@ -67,16 +67,13 @@ def from_dict(
     """A plant from a case's tables, or one InputError with all of their mistakes."""
     problems = Problems()
     case = _outline(data, problems)
-    classes = [getattr(module, name) for module in (units, kinetics) for name in module.__all__]
-    classes += extensions
+    classes = [*(getattr(units, name) for name in units.__all__), *MODELS.values(), *extensions]
     models = {each.model: each for each in classes if issubclass(each, Kinetics)}
     types = {each.type: each for each in classes if issubclass(each, Unit)}
 
     check_unit_count(len(case.get("units", {})))
-    written, changes = {"model": "monod", **case.get("kinetics", {})}, dict(changes)
-    named = changes.pop("kinetics.model", written["model"])
-    del written["model"]
-    model = _choose("kinetics.model", named, models, problems)
+    written = dict(case.get("kinetics", {}))
+    model = _choose("kinetics.model", written.pop("model", "monod"), models, problems)
     if model is None:  # without it, no component's name can be checked
         raise InputError(*problems.found)
     texts = {key: case[key] for key in _TEXTS if key in case}
@@ -84,11 +81,12 @@ def from_dict(
         kinetics=model().changed(written), air=case.get("air"), cost=case.get("cost"), **texts
     )
     plant.totals, plant.source = plant.totals.changed(case.get("plant", {})), source
+    plant.models = models
     plant.tables = {key: case[key] for key in ("limits", *STUDY_READERS) if key in case}
     for name, table in case.get("units", {}).items():
         with problems.gathering():
             plant.add(name, _read_unit(name, table, types, problems))
-    for path, value in changes.items():
+    for path, value in sorted(changes.items(), key=lambda change: change[0] != "kinetics.model"):
         with problems.gathering():
             plant = plant.changed({path: value})
     with problems.gathering():

@@ -157,6 +157,8 @@ def _record_form(record: Record) -> dict[str, Any]:
         },
         "start": None if record.start is None else record.start.isoformat(),
         "notes": list(record.notes),
+        "origins": dict(record.origins),
+        "feeds": None if record.feeds is None else list(record.feeds),
     }
 
 
@@ -165,4 +167,11 @@ def _record(form: Mapping[str, Any]) -> Record:
 
     index = pd.Index(form["index"], name=form["index_name"])
     start = None if form["start"] is None else pd.Timestamp(form["start"])
-    return Record(pd.DataFrame(form["columns"], index, dtype=float), start, tuple(form["notes"]))
+    feeds = form.get("feeds")
+    return Record(
+        pd.DataFrame(form["columns"], index, dtype=float),
+        start,
+        tuple(form["notes"]),
+        origins=form.get("origins", {}),
+        feeds=None if feeds is None else tuple(feeds),
+    )

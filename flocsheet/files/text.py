@@ -54,10 +54,15 @@ def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
         raise InputError(f"{path}: is a folder. Name a file.")
     if not target.resolve().parent.is_dir():
         raise InputError(f"{path}: its folder does not exist. Create it, or choose another.")
-    if target.exists() and any(Path(each).exists() and target.samefile(each) for each in inputs):
+    if any(_same(target, Path(each)) for each in inputs):
         raise InputError(
             f"{path}: is an input of this run, and would be lost. Choose another name."
         )
+
+
+def _same(one: Path, other: Path) -> bool:
+    both_exist = one.exists() and other.exists()
+    return one.samefile(other) if both_exist else one.resolve() == other.resolve()
 
 
 def write_whole(path: PathLike, content: str | bytes, inputs: Iterable[PathLike] = ()) -> None:

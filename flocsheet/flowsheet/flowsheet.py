@@ -37,6 +37,8 @@ class Flowsheet:
         self.source: Path | None = None
         """The case file, if any: files that it names are looked for beside it."""
         self.kinetics = kinetics
+        self.models: Mapping[str, type[Kinetics]] = {}
+        """What `kinetics.model` may be changed to."""
         self.totals = totals
         self.sections = dict(sections)
         self.units: dict[str, Unit] = {}
@@ -75,7 +77,10 @@ class Flowsheet:
         parts, problems = self.parts, Problems()
         for path, written in changes.items():
             part, _, name = path.partition(".")
-            if part in parts and name:
+            if path == "kinetics.model":
+                with problems.gathering():
+                    parts["kinetics"] = self._other_kinetics(str(written))
+            elif part in parts and name:
                 edits.setdefault(part, {})[name] = COMPUTED if written is None else written
             else:
                 problems.add(self._unknown(path))
@@ -176,6 +181,19 @@ class Flowsheet:
         """Mistakes other than in values."""
         return wiring_faults(self.units, self.graph)
 
+    def _other_kinetics(self, model: str) -> Kinetics:
+        """Another model, which keeps the constants that it shares with this one."""
+        if model == self.kinetics.model:
+            return self.kinetics
+        if model not in self.models:
+            raise InputError(
+                f"kinetics.model: {model!r:.60} is not known. {suggest(model, self.models)}"
+            )
+        other, written = self.models[model](), self.kinetics.written
+        other = other.changed({o.name: written[o.name] for o in other.options if o.name in written})
+        shared = {each.name for each in other.declare(other)}
+        return other.changed({name: written[name] for name in written if name in shared})
+
     def _read_values(self, *, needs_unit: bool) -> dict[str, float | None]:
         given, problems = {}, Problems()
         for owner, part in self.parts.items():
@@ -202,7 +220,8 @@ class Flowsheet:
                 if any(
                     each.name == name for each in other.declare(_with_valid_options(self.kinetics))
                 ):
-                    return f"{path}: needs {option.name} = {json.dumps(choice)}. Set that, or remove it."
+                    needed = f"{option.name} = {json.dumps(choice)}"
+                    return f"{path}: needs {needed}. Set that, or remove it."
         own = [each.partition(".")[2] for each in self.quantities if each.startswith(f"{owner}.")]
         own += [option.name for option in self.parts[owner].options]
         own += ["to"] * (owner in self.units)

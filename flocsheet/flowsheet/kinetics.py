@@ -104,6 +104,11 @@ class Kinetics(Part):
         return self.components
 
     @property
+    def senses_oxygen(self) -> bool:
+        """Whether the rates need the tank's dissolved oxygen, though no stream carries it."""
+        return False
+
+    @property
     def tracked(self) -> tuple[Component, ...]:
         return tuple(component for component in self.all_components() if component.tracked)
 

@@ -10,56 +10,63 @@ from flocsheet.flowsheet.measures import convert
 from flocsheet.flowsheet.part import Section
 from flocsheet.flowsheet.quantity import Range
 
-_BENGTSON = "Bengtson, Tables 1 and 2"
-_GRAVES_YU = "Graves and Yu, Table III"
-_CONTACT = "Graves and Yu, chapter 3, section 13"
-_US_LOADING = "lb/d/1000 ft3"
+US_LOADING = "lb/d/1000 ft3"
+TABLE_III = {  # F/M, then volumetric loading
+    "conventional": ((0.2, 0.5), (20, 50)),
+    "tapered": ((0.2, 0.5), (20, 50)),
+    "step": ((0.2, 0.5), (50, 75)),
+    "high-rate": ((0.5, 2.0), (125, 200)),
+    "complete-mix": ((0.6, 0.6), (60, 60)),
+    "extended-aeration": ((0.05, 0.2), (15, 20)),
+    "contact-stabilization": ((0.15, 0.35), (35, 70)),
+}
+BENGTSON_COLUMNS = (
+    ("food_to_mass", "1/d"),
+    ("volumetric_loading", "kg/m3/d"),
+    ("hrt", "h"),
+    ("srt", "d"),
+    ("mlss", "g/m3"),
+    ("recycle_ratio", "%"),
+)
+BENGTSON_TABLES = {
+    "conventional": ((0.2, 0.4), (0.3, 0.7), (4, 8), (3, 15), (1000, 3000), (25, 75)),
+    "complete-mix": ((0.2, 0.6), (0.3, 1.6), (3, 5), (3, 15), (1500, 4000), (25, 100)),
+    "extended-aeration": ((0.04, 0.1), (0.1, 0.3), (20, 30), (20, 40), (2000, 5000), (50, 150)),
+}
 
 # path, low, high, their unit, source. A path that starts with a type applies to each such unit.
 _Row = tuple[str, float, float, str, str]
+_MOST_RECYCLE = ("clarifier.recycle_ratio", 0, 100, "%", "Graves and Yu, chapter 2, section 3")
 
 
-def _bengtson(*spans: tuple[float, float]) -> list[_Row]:
-    columns = (
-        ("plant.food_to_mass", "1/d"),
-        ("plant.volumetric_loading", "kg/m3/d"),
-        ("plant.hrt", "h"),
-        ("plant.srt", "d"),
-        ("plant.mlss", "g/m3"),
-        ("clarifier.recycle_ratio", "%"),
-    )
-    return [
-        (path, *span, unit, _BENGTSON) for (path, unit), span in zip(columns, spans, strict=True)
-    ]
+def _bengtson(train: str, tank: str = "plant") -> dict[str, _Row]:
+    owners = {"recycle_ratio": "clarifier", "mlss": tank}
+    return {
+        name: (f"{owners.get(name, 'plant')}.{name}", *span, unit, "Bengtson, Tables 1 and 2")
+        for (name, unit), span in zip(BENGTSON_COLUMNS, BENGTSON_TABLES[train], strict=True)
+    }
 
 
-def _graves_yu(food_to_mass: tuple[float, float], loading: tuple[float, float]) -> list[_Row]:
-    return [
-        ("plant.food_to_mass", *food_to_mass, "1/d", _GRAVES_YU),
-        ("plant.volumetric_loading", *loading, _US_LOADING, _GRAVES_YU),
-        ("clarifier.recycle_ratio", 0, 100, "%", "Graves and Yu, chapter 2, section 3"),
-    ]
+def _graves_yu(train: str) -> dict[str, _Row]:
+    (food, loading), source = TABLE_III[train], "Graves and Yu, Table III"
+    return {
+        "food_to_mass": ("plant.food_to_mass", *food, "1/d", source),
+        "volumetric_loading": ("plant.volumetric_loading", *loading, US_LOADING, source),
+    }
 
 
-_PLUG_FLOW = _bengtson((0.2, 0.4), (0.3, 0.7), (4, 8), (3, 15), (1000, 3000), (25, 75))
-_EXTENDED = _bengtson((0.04, 0.1), (0.1, 0.3), (20, 30), (20, 40), (2000, 5000), (50, 150))
+_SECOND_STAGE = _bengtson("extended-aeration", tank="aeration_tank")
 _ROWS: dict[str, list[_Row]] = {
-    "conventional": _PLUG_FLOW,
-    "complete-mix": _bengtson((0.2, 0.6), (0.3, 1.6), (3, 5), (3, 15), (1500, 4000), (25, 100)),
-    "extended-aeration": _EXTENDED,
-    "tapered": [*_graves_yu((0.2, 0.5), (20, 50))[:2], *_PLUG_FLOW[2:]],
-    "step": _graves_yu((0.2, 0.5), (50, 75)),
-    "high-rate": _graves_yu((0.5, 2.0), (125, 200)),
+    **{train: list(_bengtson(train).values()) for train in BENGTSON_TABLES},
+    **{train: [*_graves_yu(train).values(), _MOST_RECYCLE] for train in ("step", "high-rate")},
+    "tapered": list((_bengtson("conventional") | _graves_yu("tapered")).values()),
     "contact-stabilization": [
-        *_graves_yu((0.15, 0.35), (35, 70)),
+        *_graves_yu("contact-stabilization").values(),
+        _MOST_RECYCLE,
         ("aeration_tank.detention", 0.5, 2, "h", "Bengtson, section 6"),
-        ("stabilization_tank.detention", 2, 6, "h", _CONTACT),
+        ("stabilization_tank.detention", 2, 6, "h", "Graves and Yu, chapter 3, section 13"),
     ],
-    "two-stage": [
-        ("aeration_tank.mlss", *_EXTENDED[4][1:]),
-        _EXTENDED[3],
-        _EXTENDED[5],
-    ],
+    "two-stage": [_SECOND_STAGE[name] for name in ("mlss", "srt", "recycle_ratio")],
 }
 
 

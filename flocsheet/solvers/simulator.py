@@ -17,7 +17,7 @@ from flocsheet.solvers.translate import Array
 
 @contextmanager
 def _uncollected() -> Iterator[None]:
-    """Assembly frees almost nothing, so the garbage collector would only scan it again and again."""
+    """Assembly frees almost nothing, so the garbage collector would only rescan it."""
     collecting = gc.isenabled()
     gc.disable()
     try:

@@ -143,5 +143,5 @@ class AerationTank(Tank):
 def _sensed_oxygen(b: UnitBuilder) -> str:
     """The name of oxygen where the rates depend on it though no stream carries it, else ""."""
     kinetics = b.reactions.kinetics
-    oxygen = kinetics.with_role("oxygen") if getattr(kinetics, "senses_oxygen", False) else None
+    oxygen = kinetics.with_role("oxygen") if kinetics.senses_oxygen else None
     return oxygen.name if oxygen and not oxygen.tracked else ""

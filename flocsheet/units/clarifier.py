@@ -57,7 +57,13 @@ class Clarifier(Unit):
         Quantity("feed_solids", "g/m3", "Solids in the feed"),
         AREA,
         Quantity(
-            "in_service", "", "Share of the area in use", 1.0, "all of it", upper=1, positive=True
+            "in_service",
+            "",
+            "Share of the area in use",
+            1.0,
+            "no tank out of service",
+            upper=1,
+            positive=True,
         ),
         Quantity(
             "solids_loading",

@@ -11,9 +11,10 @@ from flocsheet.flowsheet.builder import UnitBuilder
 from flocsheet.flowsheet.errors import InputError
 from flocsheet.flowsheet.part import Readings
 from flocsheet.flowsheet.quantity import ILLUSTRATIVE, Quantity
-from flocsheet.flowsheet.smooth import TINY, Expr, above_zero, larger, smaller
+from flocsheet.flowsheet.smooth import TINY, Expr, above_zero, larger, share_below, smaller
 from flocsheet.units.settling import Duty
 
+_TRACE = 1e-3  # g/m3
 _INDEX: dict[str, Any] = {
     "positive": True,
     "plausible": (30, 500),
@@ -100,9 +101,10 @@ def thickest_underflow(b: UnitBuilder, duty: Duty) -> Expr:
     drawdown = b.share(duty.underflow / duty.area)
     limiting = limiting_flux(drawdown)
     b.report("limiting_flux", limiting / 1000)
-    capacity = b.share(smaller(limiting, b.share(solids * (velocity + drawdown)), b.smoothing))
-    fed = duty.feed * solids / duty.area
-    b.report("spill", above_zero(1 - capacity / (fed + TINY) - TINY / (fed + TINY), TINY))
+    # The trace keeps capacity / load clear of 0/0 in a plant that has lost all its solids.
+    carried = b.share((solids + _TRACE) * (velocity + drawdown))
+    capacity = b.share(smaller(limiting, carried, b.smoothing))
+    b.report("spill", 1 - share_below(capacity, duty.feed * solids / duty.area, b.smoothing))
     return b.share(capacity / (drawdown + TINY))
 
 
@@ -136,7 +138,7 @@ def _limiting_layer(b: UnitBuilder, drawdown_share: Expr) -> Expr:
 
 
 def review(readings: Readings) -> Iterable[str]:
-    if readings["spill"] > 1e-6:
+    if readings["spill"] > 1e-5:
         yield (
             f"{readings.name} is overloaded at average flow: sludge goes over the weir. "
             "Add area or recycle, or lower the mixed liquor solids."

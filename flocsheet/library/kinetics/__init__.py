@@ -8,3 +8,7 @@ from flocsheet.library.kinetics.monod import Monod
 from flocsheet.library.kinetics.storage import Storage
 
 __all__ = ["ASM1", "Eckenfelder", "FirstOrder", "MichaelisMenten", "Monod", "Storage"]
+
+MODELS = {
+    each.model: each for each in (ASM1, Eckenfelder, FirstOrder, MichaelisMenten, Monod, Storage)
+}

@@ -11,7 +11,7 @@ from flocsheet.flowsheet.part import Readings
 from flocsheet.flowsheet.quantity import Quantity
 from flocsheet.flowsheet.smooth import TINY, Expr
 from flocsheet.library.kinetics import asm1_influent
-from flocsheet.library.kinetics.endogenous import theta
+from flocsheet.library.kinetics.parameters import theta
 
 BSM1 = "IWA Benchmark Simulation Model no. 1"
 # Oxygen equivalents of nitrate, against ammonia and against N2, rounded as the benchmark has them.

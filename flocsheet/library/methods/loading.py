@@ -11,30 +11,7 @@ from flocsheet.flowsheet.smooth import Expr
 from flocsheet.library.methods import balances
 from flocsheet.library.methods.glossary import positive
 from flocsheet.library.methods.method import Method, Sheet, Span
-
-US_LOADING = "lb/d/1000 ft3"
-_TABLE_III = {  # F/M, then volumetric loading
-    "conventional": ((0.2, 0.5), (20, 50)),
-    "tapered": ((0.2, 0.5), (20, 50)),
-    "step": ((0.2, 0.5), (50, 75)),
-    "high-rate": ((0.5, 2.0), (125, 200)),
-    "complete-mix": ((0.6, 0.6), (60, 60)),
-    "extended-aeration": ((0.05, 0.2), (15, 20)),
-    "contact-stabilization": ((0.15, 0.35), (35, 70)),
-}
-_BENGTSON_COLUMNS = (
-    ("food_to_mass", "1/d"),
-    ("volumetric_loading", "kg/m3/d"),
-    ("hrt", "h"),
-    ("srt", "d"),
-    ("mlss", "g/m3"),
-    ("recycle_ratio", "%"),
-)
-_BENGTSON_TABLES = {
-    "conventional": ((0.2, 0.4), (0.3, 0.7), (4, 8), (3, 15), (1000, 3000), (25, 75)),
-    "complete-mix": ((0.2, 0.6), (0.3, 1.6), (3, 5), (3, 15), (1500, 4000), (25, 100)),
-    "extended-aeration": ((0.04, 0.1), (0.1, 0.3), (20, 30), (20, 40), (2000, 5000), (50, 150)),
-}
+from flocsheet.library.ranges import BENGTSON_COLUMNS, BENGTSON_TABLES, TABLE_III, US_LOADING
 
 
 def process_option(choices: Iterable[str]) -> Option:
@@ -44,7 +21,7 @@ def process_option(choices: Iterable[str]) -> Option:
 def table_iii(process: str) -> tuple[Span, Span]:
     """The ranges of F/M and of volumetric loading."""
     source = f"Graves and Yu, Table III, {process}"
-    food, loading = _TABLE_III[process]
+    food, loading = TABLE_III[process]
     return (
         Span("food_to_mass", *food, "1/d", source),
         Span("volumetric_loading", *loading, US_LOADING, source),
@@ -64,7 +41,7 @@ class OrganicLoading(Method):
 
     name = "organic-loading"
     citation = "Graves and Yu, eqs. 4-8"
-    options = (process_option(_TABLE_III),)
+    options = (process_option(TABLE_III),)
     quantities = (
         *Method.quantities,
         positive("unit_volume", "m3", "Volume for 1 MGD at 100 mg/L", 500, settles="size"),
@@ -95,7 +72,7 @@ class Bengtson(Method):
 
     name = "bengtson"
     citation = "Bengtson, sections 8 and 9"
-    options = (process_option(_BENGTSON_TABLES),)
+    options = (process_option(BENGTSON_TABLES),)
     quantities = (
         *Method.quantities,
         Quantity("recycle_flow_with_wasting", "m3/d", "By his longer form, which counts growth"),
@@ -120,7 +97,7 @@ class Bengtson(Method):
 
     def spans(self) -> Iterable[Span]:
         process = self.option("process")
-        for (name, unit), ends in zip(_BENGTSON_COLUMNS, _BENGTSON_TABLES[process], strict=True):
+        for (name, unit), ends in zip(BENGTSON_COLUMNS, BENGTSON_TABLES[process], strict=True):
             yield Span(name, *ends, unit, f"Bengtson, Tables 1 and 2, {process}")
 
 

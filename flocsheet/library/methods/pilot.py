@@ -9,8 +9,8 @@ from flocsheet.flowsheet.totals import HOURS
 from flocsheet.library.methods import balances
 from flocsheet.library.methods.first_order import ESCAPE, SYSTEM, clarifier_time
 from flocsheet.library.methods.glossary import PER_HOUR, altered, positive
-from flocsheet.library.methods.loading import US_LOADING
 from flocsheet.library.methods.method import Method, Sheet, Span
+from flocsheet.library.ranges import US_LOADING
 
 _STACK = "Graves and Yu, chapter 3, section 8"
 

@@ -11,7 +11,6 @@ from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.flowsheet.part import flatten
 from flocsheet.flowsheet.quantity import read_measure
 from flocsheet.flowsheet.tables import Table
-from flocsheet.library import kinetics
 
 MOST_ESTIMATES = 50
 MOST_MODELS = 20
@@ -104,19 +103,7 @@ def read_fit(flowsheet: Flowsheet, written: Any, *, needs_unit: bool = False) ->
 
 
 def _variant(flowsheet: Flowsheet, changes: dict[str, Any], needs_unit: bool) -> Flowsheet:
-    """The plant with a model's changes. Other kinetics keep the constants that they share."""
-    name = str(changes.pop("kinetics.model", flowsheet.kinetics.model))
-    variant = flowsheet.changed({})
-    if name != flowsheet.kinetics.model:
-        classes = (getattr(kinetics, each) for each in kinetics.__all__)
-        known = {each.model: each for each in classes}
-        if name not in known:
-            raise InputError(f"kinetics.model: {name!r:.60} is not known. {suggest(name, known)}")
-        other = known[name]()
-        shared = {each.name for each in (*other.declare(other), *other.options)}
-        written = flowsheet.kinetics.written
-        variant.kinetics = other.changed({key: written[key] for key in written if key in shared})
-    variant = variant.changed(changes)
+    variant = flowsheet.changed(changes)
     variant.check()
     for path in changes.keys() & variant.quantities.keys():
         variant.read(path, changes[path], needs_unit=needs_unit)
