@@ -104,6 +104,16 @@ def test_a_swept_quantity_is_held_while_the_rest_is_optimised():
     assert table["aeration.volume"].to_numpy() == pytest.approx(expected, rel=1e-5)
 
 
+def test_with_load_cases_the_objective_is_the_years_mean():
+    plant = smallest_tank()
+    plant.tables["optimize"]["minimize"] = "cost.annual"
+    plant.tables["conditions"] = {"wet": {"share": 0.5, "set": {"influent.flow": "5 MGD"}}}
+    best, swept = plant.optimize(), fs.sweep(plant, {LIMIT: [5]})
+    assert swept.table["cost.annual"][0] == pytest.approx(best.optimum.objective)
+    assert best.optimum.objective > 1.01 * best["cost.annual"]
+    assert "[conditions]" in fs.sweep(plant, {"plant.temperature": [15]}).warnings[0]
+
+
 def test_an_easier_limit_that_costs_more_earns_a_warning(monkeypatch):
     def contrary(plant):
         return replace(

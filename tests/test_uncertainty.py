@@ -104,16 +104,14 @@ def test_percentiles_and_risk_follow_the_closed_form():
 
 
 def test_impossible_and_washed_out_samples_are_counted_against_the_plant():
-    ages = NormalDist(3, 4)
-    inputs = {"plant.srt": {"distribution": "normal", "mean": 3, "sd": 4}}
-    study = fs.uncertainty(textbook_plant(), inputs, samples=100)
-    shortest = ages.cdf(4800 / FLOW)  # sludge cannot leave sooner than the water
-    washout = 1 / (3 * 175 / 235 - 0.06)
-    assert len(study.table) == sum(study.counts.values()) == 100
-    assert study.counts["infeasible"] == pytest.approx(100 * shortest, abs=1)
-    assert study.counts["washout"] == pytest.approx(100 * (ages.cdf(washout) - shortest), abs=2)
-    assert study.risks["share"][0] == pytest.approx(ages.cdf(age_needed(3)), abs=0.01)
-    assert study.percentiles["count"]["effluent.substrate"] == 100 - study.counts["infeasible"]
+    below, inputs = NormalDist(2, 2).cdf, {RATE: {"distribution": "normal", "mean": 2, "sd": 2}}
+    study = fs.uncertainty(textbook_plant(), inputs, samples=200)
+    washout, slowest = ((1 / 8 + 0.06) * (60 + left) / left for left in (175, 5))
+    assert len(study.table) == sum(study.counts.values()) == 200
+    assert study.counts["infeasible"] == pytest.approx(200 * below(0), abs=1)
+    assert study.counts["washout"] == pytest.approx(200 * (below(washout) - below(0)), abs=2)
+    assert study.risks["share"][0] == pytest.approx(below(slowest), abs=1 / 200)
+    assert study.percentiles["count"]["effluent.substrate"] == 200 - study.counts["infeasible"]
     assert any("counts as breaking" in each for each in study.warnings)
 
 

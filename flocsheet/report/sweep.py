@@ -98,6 +98,7 @@ def _best(view: SweepView) -> list[Note]:
     said = f"Optimum: {view.setting(view.sweep._aim, best.optimum.objective)}, at {where}."
     binding = [each.path for each in best.limits if each.binding]
     ends = [each.path for each in best.optimum.decisions if each.at_bound]
+    ends = [axis.path for axis in view.axes if axis.path in ends]
     said += f" Binding: {listed(binding)}." if binding else " No limit binds."
     return [Note(said + f" At an end of its range: {listed(ends)}." * bool(ends), "good")]
 
@@ -125,7 +126,8 @@ def _points(view: SweepView) -> list[Block]:
 def _grid(view: SweepView) -> list[Block]:
     """The map in figures, thinned to fit a terminal."""
     down, across = view.axes
-    batch, letters = view.sweep._batch, {}
+    batch = view.sweep._batch
+    letters: dict[str, str] = {}
     broken = [~batch.meets(limit) for limit in view.limits]
 
     def cell(n: int) -> str:

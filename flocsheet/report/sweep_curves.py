@@ -48,7 +48,7 @@ def draw_curves(view: SweepView) -> Figure:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if keys:
-        place = {"loc": "outside lower left", "ncols": 2 if others else 4}
+        place: dict[str, Any] = {"loc": "outside lower left", "ncols": 2 if others else 4}
         figure.legend(keys.values(), keys, frameon=False, fontsize=9, **place)
     return figure
 

@@ -146,7 +146,7 @@ class _Map:
                 self.keys += axes.plot(x[where], y[where], marker, **style)
         for room in (outside & (self.field(batch.answered).filled() > 0), outside):
             depth = distance_transform_edt(np.pad(room, 1))[1:-1, 1:-1]
-            if depth.max() > 0.14 * max(room.shape):
+            if depth.max() > 1 + 0.1 * max(room.shape) and not room.all():
                 row, column = np.unravel_index(depth.argmax(), depth.shape)
                 words = {"ha": "center", "va": "center", "color": "#666666", "fontsize": 13}
                 words |= {"backgroundcolor": OUTSIDE, "zorder": 1.7}

@@ -93,8 +93,8 @@ def _details(study: Uncertainty) -> list[Block]:
             (path, *(display.number(v, quantity) for v in values), display.unit(quantity))
         )
     for path, distribution in study._sampling.inputs.items():
-        quantity, values = case.quantity(path), distribution.quantile(np.array([0.05, 0.5, 0.95]))
-        numbers = (display.number(value, quantity) for value in values)
+        quantity, usual = case.quantity(path), distribution.quantile(np.array([0.05, 0.5, 0.95]))
+        numbers = (display.number(value, quantity) for value in usual)
         inputs.append((path, distribution.kind, *numbers, display.unit(quantity)))
     return [
         Table(

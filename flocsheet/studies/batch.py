@@ -13,7 +13,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -84,14 +83,16 @@ class Runner:
         checkpoint: CheckpointPath | None = None,
         progress: Progress | None = None,
     ) -> None:
-        if not isinstance(jobs, Integral) or not (jobs == -1 or 1 <= jobs <= MOST_JOBS):
+        if not isinstance(jobs, int | np.integer) or not (jobs == -1 or 1 <= jobs <= MOST_JOBS):
             raise InputError(
                 f"jobs: is {jobs!r:.20}. Give a number from 1 to {MOST_JOBS}, or -1 for all cores."
             )
         if scheduler is not None and jobs != 1:
             raise InputError("jobs: a cluster uses its own workers. Give jobs or a scheduler.")
-        self.jobs, self.scheduler, self.progress = int(jobs), scheduler, progress
-        self._path = checkpoint
+        self.jobs: int = int(jobs)
+        self.scheduler: str | None = scheduler
+        self.progress: Progress | None = progress
+        self._path: CheckpointPath | None = checkpoint
         self._checkpoint: Checkpoint | None = None
 
     def run(

@@ -140,4 +140,7 @@ class Evaluator:
             return solve_steady(system, p, wanted, Point(near, p))
 
     def _row(self, result: Result) -> Row:
-        return Row(result.status, result.reason, [result.values.get(p) for p in self.outputs])
+        values = dict(result.values)
+        if result.optimum and (year := getattr(result, "year", None)):  # what was minimised
+            values |= {path: year[path] for path in result.optimum.weights}
+        return Row(result.status, result.reason, [values.get(path) for path in self.outputs])

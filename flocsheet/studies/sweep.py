@@ -112,7 +112,7 @@ def sweep(
     """
     runner = Runner(jobs, scheduler, checkpoint, progress)
     table = overridden(plant, "sweep", over=over, points=points, outputs=outputs, optimize=optimize)
-    plan, held = read_sweep(plant, table), {}
+    plan, held, best = read_sweep(plant, table), {}, None
     plant, warnings = (plant, []) if plan.optimize else without_conditions(plant)
     plant = with_given(plant, _first_values(plant, plan.axes), "sweep.over")
     base, brief = solve(plant), read_brief(plant, plant.tables.get("optimize", {}))
@@ -158,7 +158,7 @@ def sweep(
     )
     found = replace(found, warnings=(*warnings, *_local_optima(found)))
     searchable = len(axes) <= 2 and all(_is_choice(axis, brief) for axis in plan.axes)
-    return _with_optimum(found, plant) if found.ok and searchable and not decisions else found
+    return _with_optimum(found, plant, best) if found.ok and searchable and not decisions else found
 
 
 def _local_optima(found: Sweep) -> Iterator[str]:
@@ -215,22 +215,22 @@ def _limits(plant: Flowsheet, grid: Sequence[Mapping[str, Any]]) -> tuple[Limit,
     return tuple(limits.values())
 
 
-def _with_optimum(found: Sweep, plant: Flowsheet) -> Sweep:
-    """Optimised from the best point of the grid, so that a poorer valley cannot hold it."""
-    objective = np.where(found._meets, found._objective, np.nan)
-    usable = np.flatnonzero(np.isfinite(objective))
-    cheapest = int(usable[objective[usable].argmin()]) if len(usable) else None
-    solved = [found._points[n] for n in np.flatnonzero(found._batch.answered)]
-    vary = {axis.path: [min(_allowed(axis)), max(_allowed(axis))] for axis in found._axes}
-    start = solved[len(solved) // 2] if cheapest is None else found._points[cheapest]
-    best = _optimised(plant, start, vary=vary)
-    if cheapest is None and not best.ok:
-        said = f"No design in the swept range meets the limits. {best.reason}"
-    elif best.optimum and (
-        cheapest is None
-        or best.optimum.objective <= objective[cheapest] + 1e-6 * abs(objective[cheapest])
-    ):
+def _with_optimum(found: Sweep, plant: Flowsheet, best: Result | None) -> Sweep:
+    """Unless `best` beats the whole grid already, optimise from the grid's best point."""
+    objective = np.where(found._meets & np.isfinite(found._objective), found._objective, np.inf)
+    least = objective.min()
+
+    def beats_grid(result: Result | None) -> bool:
+        optimum = result.optimum if result else None
+        return optimum is not None and optimum.objective <= least + 1e-6 * abs(least)
+
+    if best is None or not beats_grid(best):
+        solved = np.flatnonzero(found._batch.answered)
+        start = int(objective.argmin() if least < np.inf else solved[len(solved) // 2])
+        vary = {axis.path: [min(_allowed(axis)), max(_allowed(axis))] for axis in found._axes}
+        best = _optimised(plant, found._points[start], vary=vary)
+    if beats_grid(best):
         return replace(found, optimum=best)
-    else:
-        said = "No optimum is marked: the optimiser did not improve on the best point swept."
+    said = "No optimum is marked: the optimiser did not improve on the best point swept."
+    said = said if least < np.inf else f"No point swept meets the limits. {best.reason}"
     return replace(found, warnings=(*found.warnings, said))
