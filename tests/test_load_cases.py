@@ -151,7 +151,8 @@ def test_a_limit_out_of_reach_is_named_with_its_condition():
 
 
 def test_a_sludge_that_washes_out_in_every_design_is_said_to():
-    result = thick_plant({"short": {"set": {"plant.srt": 0.2}}}).optimize()
+    plant = textbook_plant({"plant.srt": None, "clarifier.waste_flow": 13000})
+    result = plant.optimize(vary={"aeration.volume": [500, 1000]})
     assert result.status == "infeasible"
     assert "No biomass survives" in result.reason
 
@@ -264,3 +265,21 @@ def test_the_capacity_command_gives_a_flow_at_which_a_plain_solve_just_passes(tm
     assert not plant.solve({"influent.flow": 1.0001 * flow}).meets_limits
     assert "What binds" in (tmp_path / "page.html").read_text()
     assert "Did you mean 'influent'?" in run("capacity", case, "--feed", "influnt").stderr
+
+
+def test_a_start_with_no_nitrifiers_in_winter_still_reaches_the_optimum():
+    winter = {"winter": {"share": 0.3, "set": {"plant.temperature": 9}}}
+    plant = with_conditions(fs.train("mle"), winter)
+    assert plant.solve({"plant.srt": 4, "plant.temperature": 9})["aeration.X_BA"] == 0
+    poor, usual = plant.optimize({"plant.srt": 4}), plant.optimize()
+    assert poor.conditions["winter"]["effluent.S_NH"] <= 2 * (1 + 1e-6)
+    assert poor.optimum.objective == pytest.approx(usual.optimum.objective, rel=1e-7)
+
+
+def test_solids_that_set_the_wasting_are_held_while_another_target_sizes_the_tank():
+    changes = {"aeration.volume": None, "plant.srt": None, "aeration.hrt": 0.25}
+    plant = textbook_plant({**changes, "aeration.biomass": 3000})
+    plant.tables["limits"] = {}
+    peak = with_conditions(plant, PEAK, {"clarifier.recycle_ratio": [0.3, 1]}).optimize()
+    peak = peak.conditions["peak"]
+    assert (peak["aeration.hrt"], peak["aeration.biomass"]) == pytest.approx((0.25 / 1.5, 3000))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from flocsheet.report.blocks import Block, Note, Plot, Table
 from flocsheet.report.display import Display, digits
-from flocsheet.studies.sensitivity import Sensitivity
+from flocsheet.studies.sensitivity import OBJECTIVE, Sensitivity
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,15 +34,16 @@ def sensitivity_blocks(answer: Sensitivity) -> list[Block]:
     display, plots = Display(result.case.display_units), []
 
     def text(path: str) -> str:
-        if path not in result.case.quantities:
-            return digits(result.optimum and result.optimum.objective)
+        if path == OBJECTIVE and result.optimum:
+            return digits(result.optimum.objective)
         return display.text(result.values.get(path), result.case.quantity(path))
 
     for output, ranked in answer.elasticities.items():
         felt = {path: e for path, e in ranked.items() if e is not None and abs(e) > _SLIGHT}
         top = dict(list(felt.items())[:_MOST_SHOWN])
         if not top:
-            blocks.append(Note(f"{output} = {text(output)}: no input moves it in proportion."))
+            said = "it has no elasticities" if None in ranked.values() else "no input moves it"
+            blocks.append(Note(f"{output} = {text(output)}: {said}."))
             continue
         rest = f" (the top {len(top)} of {len(felt)})" * (len(felt) > len(top))
         rows = [(path, text(path), f"{elasticity:+.4f}") for path, elasticity in top.items()]

@@ -176,11 +176,11 @@ def _rate(plant: Flowsheet, path: str, settings: Mapping[str, tuple[float, float
 def _why_none(found: Result) -> str:
     if not found.limits:
         return found.reason
-    nearest = (
-        f"{each.path} is at best {say(each.value)}, against a {each.side} of {say(each.bound)}"
-        for each in found.limits
-        if each.value is not None and (say := found.case.quantities[each.path].say)
-    )
+    nearest = []
+    for each in found.limits:
+        say = found.case.quantities[each.path].say
+        best = "undefined" if each.value is None else f"at best {say(each.value)}"
+        nearest.append(f"{each.path} is {best}, against a {each.side} of {say(each.bound)}")
     return f"No flow meets the limits: {listed(nearest)}. Ease the limit, or change the plant."
 
 

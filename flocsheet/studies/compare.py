@@ -118,7 +118,7 @@ def compare_trains(
     progress: Callable[[int, int], None] | None = None,
 ) -> Comparison:
     """Put each starter to the case's duty, and optimise it."""
-    duty, results = Duty(case), {}
+    duty, results = Duty(case), dict[str, Result]()
     for name, starter in starters.items():
         if progress:
             progress(len(results), len(starters))
@@ -140,9 +140,14 @@ def compare_trains(
 
 def _design(duty: Duty, starter: Flowsheet) -> Result:
     try:
-        result = optimize(duty.given_to(starter))
+        plant = duty.given_to(starter)
+        result = optimize(plant)
     except InputError as error:  # the starters are sound, so the duty does not suit this one
         return Result("failed", starter, reason=f"It cannot run on this case. {error.problems[0]}")
+    if result.status == "infeasible":  # the usual remedy is to widen bounds that are not the user's
+        ages = plant.tables["optimize"]["vary"].get("plant.srt")
+        within = " Its sludge age may be {:g} to {:g} d.".format(*ages) if ages else ""
+        return replace(result, reason=result.reason.partition(" Ease the limit")[0] + within)
     notes = []
     if starter.kinetics.model != duty.case.kinetics.model and starter.kinetics.model != "monod":
         notes.append(

@@ -28,6 +28,7 @@ from flocsheet.solvers.forward import WIDE
 from flocsheet.solvers.nlp import Program, Verdict, program
 from flocsheet.solvers.resume import Resumable
 from flocsheet.solvers.started import release, scaling, start_at
+from flocsheet.solvers.system import SMOOTHING, Point
 from flocsheet.solvers.translate import Array
 from flocsheet.studies.load_cases import Design, LoadCase, LoadCases, Run
 
@@ -170,14 +171,17 @@ class DesignProblem:
 
     def agrees_with(self, runs: Sequence[Run]) -> bool:
         """Whether plants solved from cold have the objective that IPOPT found."""
-        weights = self.cases.brief.weights.items()
-        aim = sum(
-            share * weight * run.result.values.get(path, math.nan)
-            for share, run in zip(self.shares, runs, strict=True)
-            for path, weight in weights
-            if share
-        )
-        return bool(abs(aim - value(self.aim)) <= 1e-4 * max(abs(aim), self.aim_size))
+        gap = size = 0.0
+        for share, run, assembly in zip(self.shares, runs, self.assemblies, strict=True):
+            # Compiled, since Pyomo's value() would walk every shared expression at each use.
+            system = run.case.simulator.system
+            x = _values([each.variable for each in assembly.unknowns.values()])
+            p = np.append(_values(list(assembly.inputs.values())), system.given[SMOOTHING:])
+            proposed, solved = system.values(Point(x, p)), run.values()
+            for path, weight in self.cases.brief.weights.items() if share else ():
+                gap += share * weight * (solved[path] - proposed[path])
+                size += share * abs(weight * solved[path])
+        return abs(gap) <= 1e-4 * max(size, self.aim_size)
 
     def shadow_price(self, verdict: Verdict, case: int, n: int) -> float:
         """d(objective)/d(bound) of a load case's nth limit."""

@@ -40,7 +40,7 @@ class Duty:
 
         self._left_out: dict[str, None] = {}
         self.limits = self._carried_limits(case.limits)
-        self._conditions = {
+        self._conditions: dict[str, dict[str, Any]] = {
             each.name: {
                 "set": dict(self._carried_changes(each.changes)),
                 "limits": self._carried_limits(each.limits),

@@ -116,7 +116,7 @@ def global_sensitivity(
     for output in batch.outputs:
         values = batch[output].reshape(grid.shape[:2])
         whole = np.isfinite(values).all(axis=1)
-        lost = f"{output} has no value somewhere in {(~whole).sum()} of the {len(whole)} samples"
+        lost = f"{output} has no value somewhere in {(~whole).sum()} of the {len(grid)} samples"
         if whole.mean() < _FEWEST_WHOLE:
             gaps.append(f"{lost}, too many to leave out. Narrow the inputs' distributions.")
         elif np.ptp(values[whole]) <= 1e-7 * np.abs(values[whole]).max():

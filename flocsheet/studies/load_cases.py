@@ -72,6 +72,7 @@ class LoadCases:
     ) -> None:
         self.brief, self.conditions, self.adapt = brief, conditions, adapt
         simulator = Simulator.of(flowsheet)
+        self.as_written = simulator.flowsheet
         self.sizing = sizing_of(simulator) if conditions else Sizing({}, (), {})
         self.machines = self.sizing.machines if adapt else {}
         if self.machines:

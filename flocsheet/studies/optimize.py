@@ -121,8 +121,9 @@ class _Optimizer:
                 nearest = min(filter(None, (nearest, closest)), key=_breach)
                 if tries and not _meet_limits(nearest):  # two searches found the limits too far
                     break
-        case = self.start[0].case.simulator.flowsheet
-        nearest = nearest or self._dead
+        case = self.cases.as_written
+        if self._dead:
+            nearest, trouble = self._dead, "the sludge washes out in every design that was tried"
         if not nearest or _meet_limits(nearest):
             said = f"No optimum was found: {trouble.rstrip('.')}. Check the start and the bounds."
             return Found(Result("failed", case, reason=said))
@@ -212,7 +213,7 @@ class _Optimizer:
         return f" in condition '{run.case.name}'" if len(self.start) > 1 else ""
 
     def _why_not(self, nearest: list[Run]) -> str:
-        lines, pinned = [], {}
+        lines, pinned = [], list[str]()
         for run in nearest:
             broken = [each for each in run.result.limits if not each.met]
             for check in broken:
@@ -226,7 +227,7 @@ class _Optimizer:
                 lines.append("No biomass survives there: allow a longer sludge age.")
             for path, ends in self.cases.brief.bounds.items():
                 if broken and {**nearest[0].numbers, **run.numbers}[path] in ends:
-                    pinned[path] = None
+                    pinned += [path] * (path not in pinned)
         widen = f", or widen the bounds of {listed(pinned, 'or')}" if pinned else ""
         return " ".join([*lines, f"Ease the limit{widen}."])
 

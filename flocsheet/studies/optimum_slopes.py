@@ -10,7 +10,7 @@ from typing import Any
 
 import casadi as ca
 import numpy as np
-from pyomo.core import Constraint, Var, value
+from pyomo.core import Constraint, Var
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
@@ -43,10 +43,11 @@ def optimum_slopes(
         if found in case.bounds[path]
     }
     moving = [v for v in model.component_data_objects(Var) if not v.fixed and id(v) not in held]
+    numbers = Translator()  # with no symbols it evaluates, far quicker than Pyomo's value()
     active = [
         each
         for each in model.component_data_objects(Constraint, active=True)
-        if each.equality or _binds(each, verdict.duals[id(each)] / problem.aim_size)
+        if each.equality or _binds(each, verdict.duals[id(each)] / problem.aim_size, numbers)
     ]
     sizes = np.array([1 / factors.get(each, 1.0) for each in moving])
     weights = np.array([factors.get(each, 1.0) for each in active])
@@ -76,9 +77,9 @@ def optimum_slopes(
     )
 
 
-def _binds(constraint: Any, price: float) -> bool:
+def _binds(constraint: Any, price: float, numbers: Translator) -> bool:
     bound = constraint.lb if constraint.ub is None else constraint.ub
-    return bool(abs(value(constraint.body) - bound) < _BINDING and abs(price) > _PRICED)
+    return abs(price) > _PRICED and abs(float(numbers.vector([constraint.body])) - bound) < _BINDING
 
 
 def _inputs(problem: DesignProblem) -> tuple[list[str], list[Any], Any]:

@@ -39,7 +39,7 @@ class YearResult(Result):
         """A row for each quantity; a column for its unit, each condition, and the year's mean."""
         import pandas as pd
 
-        columns = [{p: self.unit(p) for p in self.values}]
+        columns: list[dict[str, Any]] = [{p: self.unit(p) for p in self.values}]
         columns += [*(dict(each.values) for each in self.conditions.values()), self.year]
         table = pd.DataFrame(columns, index=["unit", *self.conditions, "year"]).T
         return table.infer_objects().rename_axis("path")
