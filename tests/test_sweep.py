@@ -78,6 +78,14 @@ def test_the_map_shows_the_optimum_the_binding_limit_and_the_infeasible_region(s
     assert star.get_xydata()[0] == pytest.approx(where)
 
 
+def test_a_map_with_no_feasible_point_says_so():
+    plant = textbook_plant().limit("effluent.substrate", max=1)
+    sweep = fs.sweep(plant, {"plant.temperature": {}, "influent.substrate": {}}, points=6)
+    assert "Infeasible at every point swept" in [
+        t.get_text() for t in figure_of(sweep).axes[0].texts
+    ]
+
+
 def test_the_default_map_is_a_slice_through_the_optimum():
     plant = fs.train("complete-mix")
     sweep, best = fs.sweep(plant, points=4), plant.optimize()

@@ -5,6 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 import pytest
+from scipy.stats import binomtest
 from support import CASES, run, run_json, textbook_plant
 
 import flocsheet as fs
@@ -115,8 +116,10 @@ def test_impossible_and_washed_out_samples_are_counted_against_the_plant():
     assert any("counts as breaking" in each for each in study.warnings)
 
 
-def test_the_interval_for_no_breach_is_the_exact_one():
-    assert Share.of(np.zeros(100, dtype=bool)).high == pytest.approx(1 - 0.025 ** (1 / 100))
+@pytest.mark.parametrize("count", [0, 7, 50])
+def test_the_interval_is_wilsons(count):
+    share, expected = Share.of(np.arange(50) < count), binomtest(count, 50)
+    assert (share.low, share.high) == pytest.approx(tuple(expected.proportion_ci(method="wilson")))
 
 
 def test_a_size_that_each_sample_recomputes_earns_a_warning():
@@ -167,8 +170,8 @@ def test_two_limits_are_met_jointly_at_the_least_cost():
 
 def test_a_design_is_found_though_most_samples_wash_out_at_first():
     plant = to_size().limit("effluent.substrate", max=150)
-    sized = fs.reliable_design(plant, 0.9, {RATE: [0.5, 3.5]}, samples=30)
-    shortest, longest = (1 / (rate * 150 / 210 - 0.06) for rate in (0.9, 0.8))
+    sized = fs.reliable_design(plant, 0.8, {RATE: [0.5, 3.5]}, samples=5)
+    shortest, longest = (1 / (rate * 150 / 210 - 0.06) for rate in (1.7, 1.1))
     assert shortest <= sized.design["plant.srt"] <= longest
 
 

@@ -105,7 +105,7 @@ class _Map:
         binding = {(each.path, each.side) for each in best.limits if each.binding} if best else ()
         limits = sorted(view.limits, key=lambda each: (each.path, each.side) not in binding)
         feasible = self.field(self.sweep._meets).filled() > 0
-        near = binary_dilation(feasible, np.ones((3, 3))) if feasible.any() else ~feasible
+        near = binary_dilation(feasible, np.ones((3, 3))) if feasible.any() or best else ~feasible
         colours = itertools.cycle(_EDGES)
         for limit in limits if not self.sweep._decisions else ():
             excess = np.where(batch.answered, np.nan_to_num(batch.excess(limit), nan=1), np.nan)
@@ -113,7 +113,8 @@ class _Map:
             field = self.field(np.log(np.maximum(1 + excess, 1e-3)) - 1e-6)
             if not field.max() > 0:
                 continue
-            self.axes.contourf(self.x, self.y, field, [0, np.inf], colors=OUTSIDE, zorder=1.5)
+            if feasible.any():
+                self.axes.contourf(self.x, self.y, field, [0, np.inf], colors=OUTSIDE, zorder=1.5)
             binds = (limit.path, limit.side) in binding
             if field.min() < 0 and (binds or (field.filled(0)[near] > 0).any()):
                 colour, width, dashes = next(colours), *((2.6, "-") if binds else (1.3, "--"))
@@ -124,6 +125,10 @@ class _Map:
                 said = f"{limit.path} {'≤' if limit.side == 'max' else '≥'} {bound}"
                 label = literal(said + " (binding)" * binds)
                 self.keys.append(Line2D([], [], color=colour, lw=width, ls=dashes, label=label))
+        if not feasible.any():  # veiled and not hidden, or there would be nothing to see
+            self.axes.axhspan(*self.y[[0, -1]], color=OUTSIDE, alpha=0.65, zorder=1.5)
+            said = "Infeasible at every point swept"
+            self.axes.text(0.03, 0.93, said, transform=self.axes.transAxes, bbox=_BOX, zorder=4)
         if not feasible.all():
             self._name_region(~feasible)
 
@@ -146,7 +151,7 @@ class _Map:
                 self.keys += axes.plot(x[where], y[where], marker, **style)
         for room in (outside & (self.field(batch.answered).filled() > 0), outside):
             depth = distance_transform_edt(np.pad(room, 1))[1:-1, 1:-1]
-            if depth.max() > 1 + 0.1 * max(room.shape) and not room.all():
+            if depth.max() > 1 + 0.1 * max(room.shape) and not outside.all():
                 row, column = np.unravel_index(depth.argmax(), depth.shape)
                 words = {"ha": "center", "va": "center", "color": "#666666", "fontsize": 13}
                 words |= {"backgroundcolor": OUTSIDE, "zorder": 1.7}

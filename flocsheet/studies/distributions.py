@@ -40,11 +40,11 @@ class Distribution:
 
     def quantile(self, shares: Array) -> Array:
         """The values below which these shares of the distribution lie."""
-        from scipy import stats
-
         shares, width = np.clip(shares, 1e-12, 1 - 1e-12), self.high - self.low
         if self.kind == "uniform":
             return self.low + width * shares
+        from scipy import stats  # which takes as long to import as 400 solves
+
         if self.kind == "triangular":
             return stats.triang.ppf(shares, (self.centre - self.low) / width, self.low, width)
         mean, sd, ends = self.centre, self.sd, [self.low, self.high]
@@ -116,11 +116,12 @@ def latin_hypercube(
     distributions: Mapping[str, Distribution], samples: int, seed: int, stream: int = 0
 ) -> list[dict[str, float]]:
     """One sample in each equally likely slice of every input. Streams are independent."""
-    from scipy.stats import qmc
-
-    sampler = qmc.LatinHypercube(len(distributions), seed=np.random.default_rng([seed, stream]))
-    columns = np.argsort(np.argsort(list(distributions)))  # the order of a case's lines is nothing
-    return points_at(distributions, sampler.random(samples)[:, columns])
+    random = np.random.default_rng([seed, stream])
+    # By sorted path, so that the order of a case's lines changes nothing.
+    slices = {
+        p: random.permutation(samples) + random.random(samples) for p in sorted(distributions)
+    }
+    return points_at(distributions, np.column_stack([slices[p] for p in distributions]) / samples)
 
 
 def entries(

@@ -230,7 +230,9 @@ def _with_optimum(found: Sweep, plant: Flowsheet, best: Result | None) -> Sweep:
         vary = {axis.path: [min(_allowed(axis)), max(_allowed(axis))] for axis in found._axes}
         best = _optimised(plant, found._points[start], vary=vary)
     if beats_grid(best):
-        return replace(found, optimum=best)
+        narrow = "Only designs close to the optimum meet the limits: no point swept does."
+        warnings = (*found.warnings, *[narrow] * bool(least == np.inf))
+        return replace(found, optimum=best, warnings=warnings)
     said = "No optimum is marked: the optimiser did not improve on the best point swept."
     said = said if least < np.inf else f"No point swept meets the limits. {best.reason}"
     return replace(found, warnings=(*found.warnings, said))

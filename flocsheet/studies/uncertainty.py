@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -61,7 +63,7 @@ class Sampling:
 
 @dataclass(frozen=True)
 class Share:
-    """A count out of all the samples, with the 95 % interval of Clopper and Pearson."""
+    """A count out of all the samples, with Wilson's 95 % score interval."""
 
     count: int
     share: float
@@ -70,11 +72,11 @@ class Share:
 
     @classmethod
     def of(cls, marks: Array) -> Share:
-        from scipy.stats import binomtest
-
-        count = int(marks.sum())
-        low, high = binomtest(count, len(marks)).proportion_ci()
-        return cls(count, count / len(marks), float(low), float(high))
+        # Written out, since Pyomo makes any import of SciPy cost most of a second.
+        count, total, z = int(marks.sum()), len(marks), NormalDist().inv_cdf(0.975)
+        reach = z * math.sqrt(count * (total - count) / total + z**2 / 4)
+        low, high = ((count + z**2 / 2 + each) / (total + z**2) for each in (-reach, reach))
+        return cls(count, count / total, low if count else 0.0, high if count < total else 1.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
