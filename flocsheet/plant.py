@@ -54,7 +54,7 @@ class Plant(Flowsheet):
         }
         super().__init__(kinetics or Monod(), Totals().changed(totals), sections)
         self.models = MODELS
-        self.name, self.train, self.display_units = name, train, display_units.upper()
+        self.name, self.train, self.display_units = name, train.lower(), display_units.upper()
         for unit_name, unit in (units or {}).items():
             self.add(unit_name, unit)
 

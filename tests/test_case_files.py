@@ -43,6 +43,15 @@ def test_encodings(case, encoding):
     assert plant.given["plant.temperature"] == pytest.approx(20)
 
 
+def test_capitals_and_pasted_spaces_do_not_matter(case):
+    edits = (
+        ('"monod"', '"Monod"'),
+        ("volume = ", "volume\xa0= "),
+        ('"clarifier"\ne', '"CLARIFIER"\ne'),
+    )
+    assert run("solve", case(*edits), "--set", "clarifier.model=Point").exit_code == 0
+
+
 def test_all_mistakes_come_at_once_with_the_nearest_names(case):
     path = case(
         ("volume =", "volumn ="),

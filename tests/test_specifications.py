@@ -211,3 +211,13 @@ def test_solving_changes_nothing_and_does_not_depend_on_what_came_before():
     assert pickle.loads(pickle.dumps(first)).plant.solve()["plant.srt"] == pytest.approx(5)
     with pytest.raises(TypeError):
         first.values["plant.srt"] = 1
+
+
+def test_an_edit_in_place_is_seen_and_leaves_earlier_results_alone():
+    plant = textbook_plant()
+    before = plant.solve()
+    plant.kinetics = fs.kinetics.Monod(decay_rate=0)
+    assert plant.solve()["effluent.substrate"] == pytest.approx(8 / (8 * 6 - 1))
+    plant.units["aeration"].written["volume"] = 100_000
+    assert plant.solve()["aeration.volume"] == 100_000
+    assert before.plant.solve()["aeration.volume"] == 4800

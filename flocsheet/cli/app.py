@@ -13,6 +13,15 @@ COMMANDS = (
     "new",
     "solve",
     "optimize",
+    "capacity",
+    "compare",
+    "methods",
+    "sweep",
+    "sensitivity",
+    "uncertainty",
+    "simulate",
+    "fit",
+    "records",
 )
 
 app = typer.Typer(

@@ -67,7 +67,11 @@ def from_dict(
     """A plant from a case's tables, or one InputError with all of their mistakes."""
     problems = Problems()
     case = _outline(data, problems)
-    classes = [*(getattr(units, name) for name in units.__all__), *MODELS.values(), *extensions]
+    classes: list[Any] = [
+        *(getattr(units, name) for name in units.__all__),
+        *MODELS.values(),
+        *extensions,
+    ]
     models = {each.model: each for each in classes if issubclass(each, Kinetics)}
     types = {each.type: each for each in classes if issubclass(each, Unit)}
 
@@ -102,7 +106,7 @@ def from_dict(
 
 def _parse(text: str, place: str) -> dict[str, Any]:
     try:
-        data = tomllib.loads(text)
+        data = tomllib.loads(text.replace("\xa0", " "))  # as pasted from a web page
         _check_depth(data, 12)
     except RecursionError:
         raise InputError(f"{place}: its tables are nested too deeply. Flatten them.") from None
@@ -127,7 +131,7 @@ def _outline(data: Mapping[str, Any], problems: Problems) -> dict[str, Any]:
     version = data.get("format")
     if version is None:
         problems.add(f"format: is missing. Put `format = {FORMAT}` on the first line.")
-    elif type(version) is not int or version != FORMAT:
+    elif str(version) != str(FORMAT):
         raise InputError(
             f"format: is {version!r:.20}, but this Flocsheet reads format = {FORMAT}. Correct "
             "it, or upgrade Flocsheet."
@@ -149,8 +153,9 @@ def _choose(
     path: str, written: Any, choices: Mapping[str, type], problems: Problems
 ) -> type | None:
     """The class named. After a slip it is the nearest, so that the rest can still be checked."""
-    if isinstance(written, str) and written in choices:
-        return choices[written]
+    for name, choice in choices.items():
+        if isinstance(written, str) and written.strip().lower() == name.lower():
+            return choice
     fault = "is missing" if written is None else f"{written!r:.60} is not known"
     problems.add(f"{path}: {fault}. {suggest(str(written or ''), choices)}")
     return choices.get(nearest(str(written), choices) or "")

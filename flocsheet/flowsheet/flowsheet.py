@@ -85,9 +85,7 @@ class Flowsheet:
             else:
                 problems.add(self._unknown(path))
         problems.raise_any()
-        edited: dict[str, Any] = {
-            n: p.changed(edits[n]) if n in edits else p for n, p in parts.items()
-        }
+        edited: dict[str, Any] = {n: part.changed(edits.get(n, {})) for n, part in parts.items()}
         twin = copy.copy(self)
         twin.kinetics, twin.totals = edited["kinetics"], edited["plant"]
         twin.units = {name: edited[name] for name in self.units}
@@ -102,8 +100,8 @@ class Flowsheet:
 
     @cached_property
     def graph(self) -> nx.MultiDiGraph:
-        """The networkx graph: a node for each unit, an edge for each port."""
-        return draw_graph(self.units)
+        """The networkx graph: a node for each unit, an edge for each port. It is read-only."""
+        return nx.freeze(draw_graph(self.units))
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
@@ -129,7 +127,7 @@ class Flowsheet:
     def read(self, path: str, written: object, *, needs_unit: bool = False) -> float | None:
         """A value for a path, in JSON units; None where it is to be computed."""
         quantity = self.quantity(path)
-        if written is None or (isinstance(written, str) and written.strip() == COMPUTED):
+        if written is None or (isinstance(written, str) and written.strip().lower() == COMPUTED):
             return None
         return quantity.read(path, written, needs_unit=needs_unit)
 
@@ -226,6 +224,23 @@ class Flowsheet:
         own += [option.name for option in self.parts[owner].options]
         own += ["to"] * (owner in self.units)
         return f"{path}: no such quantity. {suggest(name, own)}"
+
+    def refresh(self) -> None:
+        """Forget what was derived, if the description has been edited in place since."""
+        parts = [
+            (name, type(part), part.written, getattr(part, "to", None))
+            for name, part in self.parts.items()
+        ]
+        labels = (
+            self.name,
+            self.train,
+            self.display_units,
+            [id(each) for each in self.tables.values()],
+        )
+        state = parts, labels, self.tables.get("limits")
+        if self.memo.get("state") != state:
+            self._forget()
+            self.memo["state"] = copy.deepcopy(state)
 
     def _forget(self) -> None:
         self.memo = {}

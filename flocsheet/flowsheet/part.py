@@ -100,6 +100,11 @@ class Unit(Part):
         only_port = self.ports[0] if self.ports else "out"
         self.to: dict[str, str] = {only_port: to} if isinstance(to, str) else dict(to or {})
 
+    def changed(self, written: Mapping[str, Any]) -> Self:
+        twin = super().changed(written)
+        twin.to = dict(self.to)
+        return twin
+
     def allowed_ports(self) -> tuple[str, ...]:
         return self.ports + self.optional_ports
 

@@ -95,18 +95,19 @@ class Option:
     """The largest value of a count."""
 
     def read(self, path: str, written: object) -> str | int | bool:
-        text = str(written).strip()
+        text = str(written).strip().lower()
         if isinstance(self.default, bool):
-            if text.lower() not in ("true", "false"):
+            if text not in ("true", "false"):
                 raise InputError(f"{path}: must be true or false, not {written!r:.60}.")
-            return text.lower() == "true"
+            return text == "true"
         if isinstance(self.default, int):
             if not (text.isdecimal() and len(text) < 9 and 1 <= int(text) <= self.most):
                 raise InputError(f"{path}: must be a whole number from 1 to {self.most}.")
             return int(text)
-        if text not in self.choices:
-            raise InputError(f"{path}: {written!r:.60} is no choice. {suggest(text, self.choices)}")
-        return text
+        for choice in self.choices:
+            if choice.lower() == text:
+                return choice
+        raise InputError(f"{path}: {written!r:.60} is no choice. {suggest(text, self.choices)}")
 
 
 @dataclass(frozen=True)

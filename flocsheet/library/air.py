@@ -67,14 +67,30 @@ class Air(Section):
             _EXAMPLE,
             positive=True,
             upper=1,
+            built=True,
         ),
         Quantity(
-            "diffuser_depth", "m", "Water above the diffusers", 4.4, _EXAMPLE, plausible=(0, 15)
+            "diffuser_depth",
+            "m",
+            "Water above the diffusers",
+            4.4,
+            _EXAMPLE,
+            plausible=(0, 15),
+            built=True,
         ),
         Quantity(
             "depth_factor", "", "Share of that depth that raises saturation", 0.4, _EXAMPLE, upper=1
         ),
-        Quantity("altitude", "m", "Height above the sea", 0.0, "sea level", lower=-500, upper=6000),
+        Quantity(
+            "altitude",
+            "m",
+            "Height above the sea",
+            0.0,
+            "sea level",
+            lower=-500,
+            upper=6000,
+            built=True,
+        ),
         Quantity("inlet_loss", "kPa", "Pressure lost before the blower", 1.0, _BLOWER, upper=20),
         Quantity("delivery_loss", "kPa", "Pressure lost in pipes and diffusers", 7.0, _BLOWER),
         Quantity(

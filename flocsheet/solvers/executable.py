@@ -54,3 +54,5 @@ class Executable:
                 return Verdict(False, message)
             model.solutions.load_from(results)
         return Verdict(True, message, {id(each): dual for each, dual in model.dual.items()})
+
+    resume = solve

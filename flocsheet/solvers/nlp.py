@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Protocol
 
 import casadi as ca
@@ -25,6 +26,15 @@ IPOPT_OPTIONS: dict[str, Any] = {
     "acceptable_tol": 1e-7,
     "nlp_scaling_method": "none",
 }
+_PUSHES = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
+_WARM_OPTIONS = {
+    **IPOPT_OPTIONS,
+    **{f"warm_start_{push}": 1e-12 for push in _PUSHES},
+    "warm_start_init_point": "yes",
+    "mu_init": 1e-11,
+    "compl_inf_tol": 1e-10,
+    "max_iter": 25,
+}
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,9 @@ class Verdict:
 class Program(Protocol):
     def solve(self) -> Verdict:
         """Solve from the variables' present values, bounds and fixed values."""
+
+    def resume(self) -> Verdict:
+        """The same, after a small change to the fixed values of a model just solved."""
 
 
 def program(model: Any, solver: str = "casadi") -> Program:
@@ -85,16 +98,27 @@ class InProcess:
             "f": self._gain * translator.vector([objectives[0].expr if objectives else 0]),
             "g": translator.vector(each.body for each in self._constraints) * self._weights,
         }
-        quiet = {
-            "print_time": False,
-            "show_eval_warnings": False,
-            "calc_lam_p": False,
-            "no_nlp_grad": True,
-        }
-        options = {**IPOPT_OPTIONS, "print_level": 0, "sb": "yes"}
-        self._ipopt = ca.nlpsol("plant", "ipopt", problem, {**quiet, "ipopt": options})
+        self._cold = ca.nlpsol("plant", "ipopt", problem, _quietly(IPOPT_OPTIONS))
+        self._multipliers: dict[str, Any] = {}
 
     def solve(self) -> Verdict:
+        return self._run(self._cold, {})
+
+    def resume(self) -> Verdict:
+        """Go on from the last answer, multipliers and all.
+
+        A plain restart moves back inside the bounds and returns along the barrier's path. On a
+        plant with sharp corners, such as a sludge blanket at rest, IPOPT loses that path.
+        """
+        return self._run(self._warm, self._multipliers)
+
+    @cached_property
+    def _warm(self) -> Any:
+        derivatives = {name: self._cold.get_function(name) for name in self._cold.get_function()}
+        options = {**_quietly(_WARM_OPTIONS), "cache": derivatives}
+        return ca.nlpsol("again", "ipopt", self._cold.oracle(), options)
+
+    def _run(self, ipopt: Any, multipliers: dict[str, Any]) -> Verdict:
         def sides(items: list[Any]) -> tuple[Any, Any]:
             lower = [-np.inf if each.lb is None else each.lb for each in items]
             return np.array(lower), np.array(
@@ -102,18 +126,20 @@ class InProcess:
             )
 
         (lower, upper), (least, most) = sides(self._moving), sides(self._constraints)
-        answer = self._ipopt(
+        answer = ipopt(
             x0=np.array([each.value or 0.0 for each in self._moving]) / self._sizes,
             p=[each.value for each in self._fixed],
             lbx=lower / self._sizes,
             ubx=upper / self._sizes,
             lbg=least * self._weights,
             ubg=most * self._weights,
+            **multipliers,
         )
-        stats = self._ipopt.stats()
+        stats = ipopt.stats()
         message = stats["return_status"].replace("_", " ").lower()
         if not stats["success"]:
             return Verdict(False, message)
+        self._multipliers = {"lam_x0": answer["lam_x"], "lam_g0": answer["lam_g"]}
         values = np.clip(answer["x"].full().ravel() * self._sizes, lower, upper)
         for variable, value in zip(self._moving, values, strict=True):
             variable.set_value(float(value), skip_validation=True)
@@ -121,3 +147,13 @@ class InProcess:
         return Verdict(
             True, message, dict(zip(map(id, self._constraints), duals.tolist(), strict=True))
         )
+
+
+def _quietly(options: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "print_time": False,
+        "show_eval_warnings": False,
+        "calc_lam_p": False,
+        "no_nlp_grad": True,
+        "ipopt": {**options, "print_level": 0, "sb": "yes"},
+    }

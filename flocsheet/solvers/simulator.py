@@ -32,6 +32,8 @@ class Simulator:
 
     def __init__(self, flowsheet: Flowsheet) -> None:
         self.flowsheet = flowsheet
+        flowsheet.refresh()
+        flowsheet.memo[Simulator] = self
         with _uncollected():
             self.system = System(assemble(flowsheet))
         self.lock = threading.RLock()
@@ -40,6 +42,7 @@ class Simulator:
 
     @classmethod
     def of(cls, flowsheet: Flowsheet) -> Simulator:
+        flowsheet.refresh()
         if cls not in flowsheet.memo:
             flowsheet.memo[cls] = cls(flowsheet.changed({}))
         return flowsheet.memo[cls]

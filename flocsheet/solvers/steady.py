@@ -191,7 +191,8 @@ def _out_of_reach(search: Search, nearest: Approach) -> Outcome:
     movers = {p: v for p, v in movers.items() if quantities[p].settles in settled} or movers
     said = f"{settings(paths, search.wanted[missed])} cannot be reached"
     if washed_out(system, point.x):
-        return Outcome("infeasible", f"{said}: no biomass survives. Raise the sludge age.", point)
+        dead = "no biomass survives in any plant near it, as it washes out. Raise the sludge age."
+        return Outcome("infeasible", f"{said}: {dead}", point)
     return Outcome(
         "infeasible",
         f"{said}. The nearest found is {settings(paths, system.achieved(point)[missed])}, with "

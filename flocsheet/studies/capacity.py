@@ -98,24 +98,24 @@ def _summary(rating: Rating) -> dict[str, Any]:
     return numbers | {"binding": list(rating.binding), "reason": rating.reason}
 
 
-def capacity(flowsheet: Flowsheet, *, feed: str | None = None, hold: bool = False) -> Capacity:
+def capacity(plant: Flowsheet, *, feed: str | None = None, hold: bool = False) -> Capacity:
     """Raise the flow of `feed`, at the same strength, until a limit binds in each condition.
 
     Sizes stay as built. Operating settings under `[optimize.vary]` are adjusted within their
     bounds, unless `hold`. `feed` is the largest influent if left out.
     """
-    simulator = Simulator.of(flowsheet)
-    path, sizing, base = _flow_path(simulator, feed), sizing_of(simulator), solve(flowsheet)
+    simulator = Simulator.of(plant)
+    path, sizing, base = _flow_path(simulator, feed), sizing_of(simulator), solve(plant)
     if sizing.computed and not base.ok:
         return Capacity(base.status, f"Its sizes are not known. {base.reason}", (), base, path)
-    brief = read_brief(flowsheet, {} if hold else flowsheet.tables.get("optimize", {}))
-    settings = {p: ends for p, ends in brief.bounds.items() if not flowsheet.quantities[p].built}
+    brief = read_brief(plant, {} if hold else plant.tables.get("optimize", {}))
+    settings = {p: ends for p, ends in brief.bounds.items() if not plant.quantities[p].built}
     ratings, problems = {}, Problems()
-    conditions = (Condition(BASE), *conditions_of(flowsheet))
+    conditions = (Condition(BASE), *conditions_of(plant))
     for condition in conditions:
         with problems.gathering("" if condition.name == BASE else f"conditions.{condition.name}: "):
             own = {p: ends for p, ends in settings.items() if p not in condition.changes}
-            ratings[condition.name] = _rate(in_condition(flowsheet, sizing, condition), path, own)
+            ratings[condition.name] = _rate(in_condition(plant, sizing, condition), path, own)
     problems.raise_any()
     named = Frozen(ratings)
     rated = {name: each.factor for name, each in ratings.items() if each.factor is not None}

@@ -110,6 +110,8 @@ def _recorded(flowsheet: Flowsheet, source: _FromRecord) -> DesignLoads:
     from flocsheet.studies.design_loads import design_loads
 
     if source.record not in flowsheet.records:
+        if source.record in flowsheet.tables.get("records", ()):
+            raise InputError(f"[records.{source.record}] could not be read. Mend it first.")
         raise InputError(
             f"there is no [records.{source.record}]. {suggest(source.record, flowsheet.records)}"
         )

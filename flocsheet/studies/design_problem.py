@@ -26,7 +26,6 @@ from flocsheet.flowsheet.assembly import SHARP, Assembly
 from flocsheet.flowsheet.smooth import Expr
 from flocsheet.solvers.forward import WIDE
 from flocsheet.solvers.nlp import Program, Verdict, program
-from flocsheet.solvers.resume import Resumable
 from flocsheet.solvers.started import release, scaling, start_at
 from flocsheet.solvers.system import SMOOTHING, Point
 from flocsheet.solvers.translate import Array
@@ -116,7 +115,7 @@ class DesignProblem:
 
     def solve(self, solver: str) -> Verdict:
         """Solve a rounded plant, then sharpen it. If IPOPT loses its way, start rounder still."""
-        ipopt = Resumable(self.model) if solver == "casadi" else program(self.model, solver)
+        ipopt = program(self.model, solver)
         moving = [each for each in self.model.component_data_objects(Var) if not each.fixed]
         start = _values(moving)
         for width in (WIDE, 5 * WIDE):
@@ -136,13 +135,12 @@ class DesignProblem:
 
         On a corner it moves in proportion to the width, so each step starts on that line.
         """
-        resume = ipopt.resume if isinstance(ipopt, Resumable) else ipopt.solve
         here, drift, shrink = _values(moving), 0.0, 2.0
         for _ in range(_MOST_STEPS):
             narrower = max(width / shrink, SHARP) if width / shrink > 1.01 * SHARP else SHARP
             _assign(moving, here + np.clip(drift * (narrower - width), -abs(here) / 2, abs(here)))
             self._round(narrower)
-            verdict = resume()
+            verdict = ipopt.resume()
             if verdict.converged and narrower > SHARP:
                 there = _values(moving)
                 drift, here, width = (there - here) / (narrower - width), there, narrower

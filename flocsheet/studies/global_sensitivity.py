@@ -76,7 +76,7 @@ class GlobalSensitivity(Finding):
 
 
 def global_sensitivity(
-    flowsheet: Flowsheet,
+    plant: Flowsheet,
     of: str | Sequence[str] | None = None,
     *,
     method: str = "sobol",
@@ -95,9 +95,9 @@ def global_sensitivity(
     """
     if not isinstance(method, str) or method not in USUAL_SAMPLES:
         raise InputError(f"method: {method!r:.40} is not known. {suggest(str(method), _KEYS)}")
-    table = asked(flowsheet, of, samples=samples, seed=seed)
+    table = asked(plant, of, samples=samples, seed=seed)
     runner, outputs = Runner(jobs, scheduler, checkpoint, progress), table.outputs
-    flowsheet, sampling, warnings = planned(flowsheet, inputs=inputs)
+    plant, sampling, warnings = planned(plant, inputs=inputs)
     distributions = sampling.inputs
     problem = {
         "num_vars": len(distributions),
@@ -107,7 +107,7 @@ def global_sensitivity(
     grid = _grid(method, problem, table.samples or USUAL_SAMPLES[method], table.seed)
     shares = 0.5 + (grid - 0.5) * (_SPAN if method == "morris" else 1)
     points = points_at(distributions, shares.reshape(-1, len(distributions)))
-    batch = runner.run(flowsheet, points, outputs or usual_outputs(flowsheet))
+    batch = runner.run(plant, points, outputs or usual_outputs(plant))
 
     warnings += unanswered_warnings(batch, "points")
     if washouts := batch.counts.get("washout"):
@@ -126,7 +126,7 @@ def global_sensitivity(
             rows = _analyse(method, problem, grid[whole], values[whole], table.seed)
             indices[output] = Frozen(sorted(rows, key=lambda row: -next(iter(row[1].values()))))
     status, reason = ("failed", gaps.pop(0)) if len(gaps) == len(batch.outputs) else ("solved", "")
-    answer = status, reason, (*warnings, *gaps), solve(flowsheet), method
+    answer = status, reason, (*warnings, *gaps), solve(plant), method
     return GlobalSensitivity(*answer, Frozen(distributions), Frozen(batch.counts), Frozen(indices))
 
 

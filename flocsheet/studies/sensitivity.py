@@ -105,23 +105,23 @@ class Sensitivity(Finding):
 
 
 def sensitivity(
-    flowsheet: Flowsheet, of: str | Sequence[str] | None = None, *, optimum: bool = False
+    plant: Flowsheet, of: str | Sequence[str] | None = None, *, optimum: bool = False
 ) -> Sensitivity:
     """The elasticity of each output `of` to every given quantity, the others held as given.
 
     With `optimum`, the plant is optimised, and stays so as each input moves. The outputs are then
     the objective, the varied quantities, and any in `of`.
     """
-    outputs = asked(flowsheet, of).outputs
+    outputs = asked(plant, of).outputs
     if optimum:
-        return _of_optimum(flowsheet, outputs)
-    outputs = outputs or usual_outputs(flowsheet)
-    simulator, result = Simulator.of(flowsheet), solve(flowsheet)
+        return _of_optimum(plant, outputs)
+    outputs = outputs or usual_outputs(plant)
+    simulator, result = Simulator.of(plant), solve(plant)
     point, inputs = simulator.base.point, given_paths(simulator)
     if not result.ok or point is None:
         return Sensitivity(result.status, result.reason, result.warnings, result)
     slopes = dict(zip(outputs, derivatives(simulator, point, outputs, inputs), strict=True))
-    return _ranked(result, result.values, slopes, inputs, without_conditions(flowsheet)[1])
+    return _ranked(result, result.values, slopes, inputs, without_conditions(plant)[1])
 
 
 def _of_optimum(flowsheet: Flowsheet, outputs: list[str]) -> Sensitivity:

@@ -94,7 +94,6 @@ class Reviewer:
         memo = simulator.flowsheet.memo
         if cls not in memo:
             memo[cls] = cls(simulator)
-            memo[Simulator] = simulator
         return memo[cls]
 
     def result(self, outcome: Outcome, numbers: Mapping[str, float]) -> Result:
@@ -169,10 +168,12 @@ class Reviewer:
 
     def _unusual(self, check: RangeCheck) -> str:
         say = self.flowsheet.quantities[check.path].say
-        return (
-            f"{check.path} is {say(check.value)}, outside the published range of "
-            f"{check.low:.4g} to {say(check.high)} ({check.source})."
+        span = (
+            f"outside the published range of {check.low:.4g} to"
+            if check.low
+            else "above the published"
         )
+        return f"{check.path} is {say(check.value)}, {span} {say(check.high)} ({check.source})."
 
 
 def check_limit(limit: Limit, value: float | None) -> LimitCheck:

@@ -58,12 +58,6 @@ class YearResult(Result):
         data["year"] = {p: {"value": v, "unit": self.unit(p)} for p, v in self.year.items()}
         return data
 
-    def _repr_html_(self) -> str:
-        from flocsheet.report.load_cases import design_blocks
-        from flocsheet.report.notebook import blocks_html
-
-        return blocks_html(design_blocks(self))
-
 
 def year_result(cases: LoadCases, runs: Sequence[Run], results: Sequence[Result]) -> YearResult:
     base, named = results[0], dict(zip((case.name for case in cases), results, strict=True))
