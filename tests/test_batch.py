@@ -12,8 +12,8 @@ from support import CASES, run, run_json, textbook_plant
 
 import flocsheet as fs
 from flocsheet.cli.batch_options import progress_bar
+from flocsheet.solvers.interrupts import interruptible
 from flocsheet.solvers.simulator import Simulator
-from flocsheet.studies import points as points_module
 from flocsheet.studies.batch import Runner
 from flocsheet.studies.points import Evaluator
 
@@ -176,7 +176,7 @@ def test_an_interruption_that_the_solver_swallows_is_raised_again():
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        with pytest.raises(KeyboardInterrupt), points_module.interruptible():
+        with pytest.raises(KeyboardInterrupt), interruptible():
             deaf_solver()
         assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     finally:

@@ -138,6 +138,15 @@ def _run(
             inputs.append(checkpoint)
         check_outputs(report, output, plot, inputs)
         shown = study(plant, **options)
+    try:  # first, as a pipe that closes early would cut the printing short
+        write_outputs(plant, shown, report, output, plot, inputs)
+    finally:
+        _print(shown, as_json)
+    if not shown.answer.ok:
+        raise typer.Exit(NO_SOLUTION)
+
+
+def _print(shown: Shown, as_json: bool) -> None:
     data = shown.answer.to_dict()
     if as_json:
         print(json.dumps(data, allow_nan=False))
@@ -149,9 +158,6 @@ def _run(
         print(
             f"No solution ({data['status']}): {printable(data.get('reason', ''))}", file=sys.stderr
         )
-    write_outputs(plant, shown, report, output, plot, inputs)
-    if not shown.answer.ok:
-        raise typer.Exit(NO_SOLUTION)
 
 
 def _read_changes(settings: list[str]) -> dict[str, str]:

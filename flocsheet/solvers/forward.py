@@ -34,9 +34,7 @@ def solve_forward(
     # A thin sludge can be lost where a thick one lives, so a washout is confirmed slowly.
     if quick is not None and not washed_out(system, quick):
         return Point(quick, p)
-    x = None
-    if patient or quick is not None:
-        x = _settle(system, start, p, CAREFUL, start)
+    x = _settle(system, start, p, CAREFUL, start) if patient else None
     if x is None and patient:
         x = _narrowing(system, start, p)
     x = quick if x is None else x

@@ -32,6 +32,7 @@ import numpy as np
 from flocsheet.flowsheet.errors import InputError, NoSolutionError
 from flocsheet.solvers.integrate_model import Dynamics
 from flocsheet.solvers.integrate_schedule import Leg, Schedule, place
+from flocsheet.solvers.interrupts import interruptible
 from flocsheet.solvers.simulator import Simulator
 from flocsheet.solvers.system import Point
 from flocsheet.solvers.translate import Array
@@ -133,7 +134,8 @@ class Integrator:
 def integrating(start: float, end: float) -> Iterator[None]:
     """Turn a SUNDIALS failure, and nothing else, into a NoSolutionError."""
     try:
-        with redirect_stderr(io.StringIO()):  # CasADi prints every input of a failed call
+        # CasADi prints every input of a failed call.
+        with interruptible(), redirect_stderr(io.StringIO()):
             yield
     except RuntimeError as error:
         flag = re.search(r'returned "((?:CV|IDA)_\w+)"', str(error))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -41,15 +42,21 @@ class Shifted:
         except RuntimeError:
             self._factors = None
 
-    def solve(self, right: Array, transposed: bool = False) -> Array:
+    def solve(self, right: Array) -> Array:
         if self._factors is not None:
-            return self._factors.solve(right, "T" if transposed else "N")
+            return self._factors.solve(right)
         if self._dense is not None:
             try:
-                return np.linalg.solve(self._dense.T if transposed else self._dense, right)
+                return np.linalg.solve(self._dense, right)
             except np.linalg.LinAlgError:
                 pass
         return np.full(right.shape, np.nan)
+
+    def reusable(self) -> Callable[[Array], Array]:
+        """`solve`, made cheap to repeat: numpy keeps no factors, so it is inverted once."""
+        if self._dense is None:
+            return self.solve
+        return self.solve(np.eye(len(self._dense))).__matmul__
 
     def determinant_sign(self) -> float:
         if self._dense is not None:

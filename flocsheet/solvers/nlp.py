@@ -11,6 +11,7 @@ import numpy as np
 from pyomo.core import Constraint, Objective, Var, minimize
 
 from flocsheet.flowsheet.errors import InputError, suggest
+from flocsheet.solvers.interrupts import interruptible
 from flocsheet.solvers.started import scaling
 from flocsheet.solvers.translate import Translator
 
@@ -118,6 +119,7 @@ class InProcess:
         options = {**_quietly(_WARM_OPTIONS), "cache": derivatives}
         return ca.nlpsol("again", "ipopt", self._cold.oracle(), options)
 
+    @interruptible()
     def _run(self, ipopt: Any, multipliers: dict[str, Any]) -> Verdict:
         def sides(items: list[Any]) -> tuple[Any, Any]:
             lower = [-np.inf if each.lb is None else each.lb for each in items]

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import casadi as ca
 import numpy as np
 
-from flocsheet.solvers.system import System
+from flocsheet.solvers.system import Point, System
 from flocsheet.solvers.translate import Array
 
 LONGEST_STEP = 1e8  # days
 TOLERANCE = 1e-8  # on the last Newton step, which is then taken
 _NEAR = 0.3  # a relative move so small needs no second look
-_TRACE = 1e-2  # g/m3; changes in a concentration are judged against no less than this
+_TRACE = 1e-2  # g/m3
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def relax(system: System, x: Array, p: Array, pace: Pace) -> Array | None:
     if not len(x):
         return x
     step, at, last_moved = pace.first_step, system.linearise(x, p), np.inf
-    floor = np.where(system.is_flow, 1e-4 * np.abs(x[system.is_flow]).max(initial=1e-9), _TRACE)
+    floor = _floor(system, x)
     for _ in range(pace.most_steps):
         matrix = system.step_matrix(at, step)
         change = matrix.solve(at.residual)
@@ -68,6 +69,39 @@ def relax(system: System, x: Array, p: Array, pace: Pace) -> Array | None:
             )
         step = min(step * max(growth, 1.2), LONGEST_STEP)
     return None
+
+
+class Chord:
+    """Newton's method with one root's matrix: steps so cheap that they pay even when rough."""
+
+    def __init__(self, system: System, root: Point) -> None:
+        self._system, self._root = system, root.x
+        self._residual = system.kernel(ca.densify(system.residual))
+        at = system.linearise(root.x, root.p)
+        self._solve = system.step_matrix(at, LONGEST_STEP).reusable()
+        self._size = np.abs(root.x) + _floor(system, root.x)
+
+    def towards(self, p: Array) -> Array:
+        """A start for other inputs. It goes on only while each step is well under the last."""
+        system, best, x, last = self._system, self._root, self._root, np.inf
+        for _ in range(12):
+            change = self._solve(self._residual(x, p)[0])
+            share = change / self._size
+            moved = share @ share
+            if not moved < last:
+                break
+            best = x
+            if moved > last / 2 or moved < (TOLERANCE / 2) ** 2:
+                break
+            # A large fall is taken as a decay, which cannot pass zero.
+            decayed = x * np.exp(np.minimum(change, 0) / (x + 1e-300))
+            x, last = np.where(system.signed | (change > -0.01 * x), x + change, decayed), moved
+        return best
+
+
+def _floor(system: System, x: Array) -> Array:
+    """Changes are judged against no less than this."""
+    return np.where(system.is_flow, 1e-4 * np.abs(x[system.is_flow]).max(initial=1e-9), _TRACE)
 
 
 def _kept_positive(system: System, x: Array, trial: Array) -> Array:

@@ -8,10 +8,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 
+import numpy as np
+
 from flocsheet.flowsheet.assemble import assemble
 from flocsheet.flowsheet.flowsheet import Changes, Flowsheet
+from flocsheet.solvers.relax import Chord
 from flocsheet.solvers.steady import Outcome, solve_steady
-from flocsheet.solvers.system import System
+from flocsheet.solvers.system import Point, System
 from flocsheet.solvers.translate import Array
 
 
@@ -86,6 +89,15 @@ class Simulator:
         base = self.base
         if not numbers:
             return base
-        with self.lock:
-            near = base.point if base.status == "solved" else None
-            return solve_steady(self.system, *self.vectors(numbers), near)
+        p, wanted = self.vectors(numbers)
+        with self.lock, np.errstate(all="ignore"):
+            if base.status != "solved" or base.point is None:
+                return solve_steady(self.system, p, wanted)
+            free = self.system.free_index
+            p[free] = base.point.p[free]
+            return solve_steady(self.system, p, wanted, Point(self._chord.towards(p), p))
+
+    @cached_property
+    def _chord(self) -> Chord:
+        assert self.base.point is not None
+        return Chord(self.system, self.base.point)

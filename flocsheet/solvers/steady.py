@@ -86,37 +86,42 @@ def _meet_targets(system: System, p: Array, wanted: Array, near: Point | None) -
     search = Search(system, p, wanted)
     tried: list[Approach] = []
     origins: list[Point] = []
+    refusal = Outcome("failed", _UNSETTLED)
     for origin in _origins(system, p, near):
         if has_backflow(system, origin.x):
-            origins.append(origin)
+            refusal = vet(system, origin)
             continue
-        tried.append(search.run(origin))
-        if tried[-1].met:
-            if not washed_out(system, tried[-1].point.x):
-                search.check_independent(tried[-1].point)
-            return vet(system, tried[-1].point)
-        origins.insert(0, origin)
+        approach = search.run(origin)
+        if approach.met and not washed_out(system, approach.point.x):
+            search.check_independent(approach.point)
+            return vet(system, approach.point)
+        if approach.met:  # the search is hasty, so a washout is confirmed
+            thick = solve_forward(system, approach.point.p)
+            again = approach if thick is None else search.run(thick)
+            return vet(system, (again if again.met else approach).point)
+        if not tried and (outcome := _past_the_edge(search, approach)):
+            return outcome
+        tried.append(approach)
+        origins.append(origin)
     if not tried:
-        return vet(system, origins[0]) if origins else Outcome("failed", _UNSETTLED)
-    living = [each for each in tried if not washed_out(system, each.point.x)]
-    nearest = min(living or tried, key=lambda each: each.distance)
-    thriving = [
-        o for o in origins if not has_backflow(system, o.x) and not lost_populations(system, o.x)
-    ]
-    if thriving:
+        return refusal
+    if thriving := [each for each in origins if not lost_populations(system, each.x)]:
         search.check_independent(*thriving)
-    if (
-        living
-        and (held := follow(system, nearest.point, wanted))
-        and not washed_out(system, held.x)
-    ):
-        return vet(
-            system,
-            held,
-            f"This state may be steady only while {listed(system.targets)} is controlled.",
-        )
-    nearest = search.keep_sizes(nearest)
-    return _through_washout(search, nearest, bool(living)) or _out_of_reach(search, nearest)
+    nearest = min(tried, key=lambda each: (washed_out(system, each.point.x), each.distance))
+    outcome = None if nearest is tried[0] else _past_the_edge(search, nearest)
+    return outcome or _out_of_reach(search, search.keep_sizes(nearest))
+
+
+def _past_the_edge(search: Search, nearest: Approach) -> Outcome | None:
+    """An answer beyond the last stable, living plant: one under control, or a washout."""
+    system = search.system
+    living = not washed_out(system, nearest.point.x)
+    held = follow(system, nearest.point, search.wanted) if living else None
+    if held and not washed_out(system, held.x):
+        search.check_independent(held)
+        controlled = listed(system.targets)
+        return vet(system, held, f"This state may be steady only while {controlled} is controlled.")
+    return _through_washout(search, search.keep_sizes(nearest), living)
 
 
 def _origins(system: System, p: Array, near: Point | None) -> Iterator[Point]:

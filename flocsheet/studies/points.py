@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import math
-import signal
-import threading
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,14 +12,11 @@ from flocsheet.flowsheet.errors import InputError
 from flocsheet.flowsheet.flowsheet import Changes, Flowsheet
 from flocsheet.result import Result
 from flocsheet.solvers.simulator import Simulator
-from flocsheet.solvers.steady import Outcome, solve_steady
-from flocsheet.solvers.system import SMOOTHING, Point
-from flocsheet.solvers.translate import Array
+from flocsheet.solvers.system import SMOOTHING
 from flocsheet.studies.solve import solve
 
 LIMITS = "limits."
 """Leads the path of a limit's bound, as in `limits.effluent.bod.max`."""
-_FARTHEST = 0.7  # in logarithms: how far a slope is trusted
 
 
 class Row(NamedTuple):
@@ -53,28 +47,6 @@ def changed_plant(flowsheet: Flowsheet, changes: Changes) -> Flowsheet:
     return twin
 
 
-@contextmanager
-def interruptible() -> Iterator[None]:
-    """CasADi turns Ctrl-C inside IPOPT into a failed solve. Make it an interruption again."""
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-    heard = []
-
-    def hear(*_: Any) -> None:
-        heard.append(True)
-        raise KeyboardInterrupt
-
-    signal.signal(signal.SIGINT, hear)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        if heard:
-            raise KeyboardInterrupt
-
-
 class Evaluator:
     """Only a user's mistake in a point becomes its status. Any other exception is raised."""
 
@@ -86,7 +58,6 @@ class Evaluator:
         system = self.simulator.system
         places = {path: n for n, path in enumerate([*system.input_index, *system.output_index])}
         self._places = [places.get(path, -1) for path in outputs]
-        self._drifts: dict[tuple[int, ...], Array] = {}
 
     def is_possible(self, numbers: Mapping[str, float]) -> bool:
         """Whether these given values make sense by themselves, whatever the plant then does."""
@@ -111,33 +82,16 @@ class Evaluator:
             return Row("infeasible", " ".join(error.problems), [None] * len(self.outputs))
         from flocsheet.studies.optimize import optimize
 
-        with interruptible():
-            return self._row(optimize(plant))
+        return self._row(optimize(plant))
 
     def _solved(self, numbers: dict[str, float]) -> Row:
         """Straight from the solver's vectors: a whole Result would cost as much as the solve."""
-        outcome = self._outcome(numbers)
+        outcome = self.simulator.solve(numbers)
         if outcome.point is None or outcome.evaluated is None:
             return Row(outcome.status, outcome.reason, [None] * len(self.outputs))
         found = np.concatenate([outcome.point.p[:SMOOTHING], outcome.evaluated.outputs, [np.nan]])
         values = found[self._places].tolist()
         return Row(outcome.status, "", [v + 0.0 if math.isfinite(v) else None for v in values])
-
-    def _outcome(self, numbers: dict[str, float]) -> Outcome:
-        """Start where the case's own slopes point, which saves a quarter of the Newton steps."""
-        simulator, system, base = self.simulator, self.simulator.system, self.simulator.base
-        if system.free or not numbers or base.status != "solved" or base.point is None:
-            return simulator.solve(numbers)
-        moved, x = tuple(system.input_index[path] for path in numbers), base.point.x
-        p, wanted = simulator.vectors(numbers)
-        with simulator.lock, np.errstate(all="ignore"):
-            if moved not in self._drifts:
-                drift = system.slopes(base.point, ["plant.flow"], moved)[1]
-                self._drifts[moved] = np.where(np.isfinite(drift), drift, 0)
-            change = self._drifts[moved] @ (p - base.point.p)[list(moved)]
-            growth = np.exp(np.clip(change / (np.abs(x) + 1e-12), -_FARTHEST, _FARTHEST))
-            near = np.where(system.signed, x + change * system.is_flow, x * growth)
-            return solve_steady(system, p, wanted, Point(near, p))
 
     def _row(self, result: Result) -> Row:
         values = dict(result.values)

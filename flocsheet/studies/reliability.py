@@ -14,7 +14,6 @@ from flocsheet.solvers.simulator import Simulator
 from flocsheet.studies.batch import CheckpointPath, Progress, Runner
 from flocsheet.studies.brief import read_brief
 from flocsheet.studies.optimize import optimize_over
-from flocsheet.studies.points import interruptible
 from flocsheet.studies.reliability_search import ReliabilitySearch
 from flocsheet.studies.sizes import sizing_of
 from flocsheet.studies.solve import Reviewer
@@ -101,8 +100,7 @@ def reliable_design(
         plant, inputs=inputs, outputs=outputs, samples=samples, seed=seed
     )
     _check(plant, sampling)
-    with interruptible():
-        nominal = optimize_over(plant, ())
+    nominal = optimize_over(plant, ())
     if not nominal.ok:
         said = f"Even with no uncertainty there is no design. {nominal.reason}"
         return ReliableDesign(nominal.status, target, nominal, tuple(warnings), said)

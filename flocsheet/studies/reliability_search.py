@@ -21,7 +21,7 @@ from flocsheet.studies.batch import Batch, Runner
 from flocsheet.studies.conditions import Condition
 from flocsheet.studies.critical_samples import kept_samples
 from flocsheet.studies.optimize import optimize_over
-from flocsheet.studies.points import Evaluator, interruptible
+from flocsheet.studies.points import Evaluator
 from flocsheet.studies.sizes import sizing_of
 from flocsheet.studies.solve import Reviewer, solve
 from flocsheet.studies.survey import meets_all
@@ -98,8 +98,7 @@ class ReliabilitySearch:
                 continue
             self.tried.add(scenarios)
             conditions = [Condition(f"sample {n}", self.points[n]) for n in sorted(scenarios)]
-            with interruptible():
-                result = optimize_over(self.plant.changed(trial.decisions), conditions, adapt=False)
+            result = optimize_over(self.plant.changed(trial.decisions), conditions, adapt=False)
             if result.ok:
                 return self._try(result, scenarios)
             self.refusals.append(result)

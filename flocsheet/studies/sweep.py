@@ -18,7 +18,7 @@ from flocsheet.solvers.simulator import Simulator
 from flocsheet.solvers.translate import Array
 from flocsheet.studies.batch import CheckpointPath, Progress, Runner
 from flocsheet.studies.brief import Brief, read_brief
-from flocsheet.studies.points import interruptible, limit_of
+from flocsheet.studies.points import limit_of
 from flocsheet.studies.solve import Reviewer, solve
 from flocsheet.studies.survey import (
     Survey,
@@ -186,8 +186,7 @@ def _is_choice(axis: Axis, brief: Brief) -> bool:
 def _optimised(plant: Flowsheet, *changes: Any, **brief: Any) -> Result:
     from flocsheet.studies.optimize import optimize
 
-    with interruptible():
-        return optimize(plant, *changes, **brief)
+    return optimize(plant, *changes, **brief)
 
 
 def _first_values(plant: Flowsheet, axes: Sequence[Axis]) -> dict[str, float]:
