@@ -87,8 +87,9 @@ def integrate_holding_srt(system: System, start: Point, srt: float) -> Point:
     waste, age = system.input_index["clarifier.waste_flow"], system.targets.index("plant.srt")
     for _ in range(200_000):
         before, x = x, _advance(system, x, p, 1 / 48)
-        p[waste] *= system.achieved(Point(x, p))[age] / srt
-        if np.allclose(before, x, rtol=1e-8, atol=1e-8):
+        trim = system.achieved(Point(x, p))[age] / srt
+        p[waste] *= trim
+        if np.isclose(trim, 1) and np.allclose(before, x, rtol=1e-8, atol=1e-8):
             break
     return Point(x, p)
 

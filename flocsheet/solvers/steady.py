@@ -86,6 +86,7 @@ def _meet_targets(system: System, p: Array, wanted: Array, near: Point | None) -
     search = Search(system, p, wanted)
     tried: list[Approach] = []
     origins: list[Point] = []
+    edged: Approach | None = None
     refusal = Outcome("failed", _UNSETTLED)
     for origin in _origins(system, p, near):
         if has_backflow(system, origin.x):
@@ -99,8 +100,11 @@ def _meet_targets(system: System, p: Array, wanted: Array, near: Point | None) -
             thick = solve_forward(system, approach.point.p)
             again = approach if thick is None else search.run(thick)
             return vet(system, (again if again.met else approach).point)
-        if not tried and (outcome := _past_the_edge(search, approach)):
-            return outcome
+        # Washout is declared early only by a search that followed a living sludge down to it.
+        if not (edged or washed_out(system, approach.point.x)):
+            edged = approach
+            if outcome := _past_the_edge(search, approach):
+                return outcome
         tried.append(approach)
         origins.append(origin)
     if not tried:
@@ -108,7 +112,7 @@ def _meet_targets(system: System, p: Array, wanted: Array, near: Point | None) -
     if thriving := [each for each in origins if not lost_populations(system, each.x)]:
         search.check_independent(*thriving)
     nearest = min(tried, key=lambda each: (washed_out(system, each.point.x), each.distance))
-    outcome = None if nearest is tried[0] else _past_the_edge(search, nearest)
+    outcome = None if nearest is edged else _past_the_edge(search, nearest)
     return outcome or _out_of_reach(search, search.keep_sizes(nearest))
 
 
