@@ -1,4 +1,6 @@
-"""BSM1 under its dry-weather influent: 14 days, and a year.
+"""BSM1 under its dry-weather influent: 14 days beside bsm2-python, and a year.
+
+python -m benchmarks.dynamic [FILE] [--alone]
 
 Each time includes compiling the plant and finding its steady state, but not Python's imports. The
 influent file is not redistributed: put bsm1_influent_dry.csv in ../shared/data, or name it as the
@@ -7,6 +9,7 @@ argument.
 
 from __future__ import annotations
 
+import json
 import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -17,6 +20,7 @@ from time import perf_counter
 import pandas as pd
 
 import flocsheet as fs
+from benchmarks import peers
 
 DRY_WEATHER = Path(__file__).parents[2] / "shared" / "data" / "bsm1_influent_dry.csv"
 PUBLISHED_S_NH = 4.7589
@@ -57,5 +61,16 @@ def measure(file: Path = DRY_WEATHER) -> dict[str, float]:
     }
 
 
+def main() -> None:
+    ours = measure(*(Path(each) for each in sys.argv[1:] if each != "--alone"))
+    print("flocsheet", json.dumps(ours, indent=1))
+    if "--alone" not in sys.argv:
+        theirs = peers.measure("bsm2-python", "dry")
+        print(json.dumps(theirs, indent=1))
+        if "skipped" not in theirs:
+            ratio = theirs["simulate_s"] / ours["simulate_s"]
+            print(f"bsm2-python / flocsheet (at least 15): {ratio:.1f}")
+
+
 if __name__ == "__main__":
-    print(measure(*map(Path, sys.argv[1:2])))
+    main()

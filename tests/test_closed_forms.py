@@ -61,6 +61,18 @@ def test_a_sludge_that_only_control_can_hold_is_found(srt):
     assert result["aeration.biomass"] == close(biomass_at(srt))
 
 
+@pytest.mark.parametrize(
+    ("srt", "escaping", "volume"),
+    [(2.54, 80, 504), (0.584, 50, 6944)],
+    ids=["lives only when thick", "barely thicker than the effluent"],
+)
+def test_a_sludge_that_barely_outgrows_its_loss_is_found(srt, escaping, volume):
+    changes = {"clarifier.effluent_solids": escaping, "aeration.volume": volume}
+    result = textbook_plant().solve({**changes, "plant.srt": srt, "clarifier.recycle_ratio": 1.36})
+    assert result["effluent.substrate"] == close(substrate_at(srt))
+    assert result["aeration.biomass"] == close(biomass_at(srt) * VOLUME / volume)
+
+
 @pytest.mark.parametrize("share", [0.9999, 0.99, 0.85])
 @pytest.mark.parametrize(
     "extra", [{}, {"influent.inert_solids": 30}, {"clarifier.effluent_solids": 10}]

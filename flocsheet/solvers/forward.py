@@ -11,6 +11,7 @@ from flocsheet.solvers.translate import Array
 
 WIDE = 0.02  # the smoothing width for searching
 ABSENT = 1e-7  # g/m3
+HEAVY_INOCULUM = 100.0  # g/m3 of biomass in the feed
 _NOTHING = 1e-20  # g/m3; what rounding leaves of an exact zero
 
 
@@ -38,6 +39,9 @@ def solve_forward(
     if x is None and patient:
         x = _narrowing(system, start, p)
     x = quick if x is None else x
+    if x is not None and patient and washed_out(system, x):
+        revived = _from_seeded(system, start, p)
+        x = x if revived is None or washed_out(system, revived) else revived
     return None if x is None else Point(x, p)
 
 
@@ -104,6 +108,14 @@ def _settle(system: System, x: Array, p: Array, pace: Pace, start: Array) -> Arr
             system.stable_sign = system.step_matrix(at, 1e-12).determinant_sign()
         return root if matrix.determinant_sign() == system.stable_sign else None
     return None
+
+
+def _from_seeded(system: System, start: Array, p: Array) -> Array | None:
+    """Feed the plant biomass, then stop. A small tank needs a thicker sludge than the start's."""
+    seeded = p.copy()
+    seeded[INOCULUM] = HEAVY_INOCULUM
+    thick = _settle(system, start, seeded, COLD, start)
+    return None if thick is None else _settle(system, thick, p, CAREFUL, start)
 
 
 def _narrowing(system: System, start: Array, p: Array) -> Array | None:

@@ -10,6 +10,7 @@ import numpy as np
 from flocsheet.flowsheet.errors import listed
 from flocsheet.solvers.controlled import follow
 from flocsheet.solvers.forward import (
+    HEAVY_INOCULUM,
     has_backflow,
     lost_populations,
     solve_forward,
@@ -103,7 +104,7 @@ def _meet_targets(system: System, p: Array, wanted: Array, near: Point | None) -
         # Washout is declared early only by a search that followed a living sludge down to it.
         if not (edged or washed_out(system, approach.point.x)):
             edged = approach
-            if outcome := _past_the_edge(search, approach):
+            if outcome := _past_the_edge(search, approach, origin):
                 return outcome
         tried.append(approach)
         origins.append(origin)
@@ -112,19 +113,21 @@ def _meet_targets(system: System, p: Array, wanted: Array, near: Point | None) -
     if thriving := [each for each in origins if not lost_populations(system, each.x)]:
         search.check_independent(*thriving)
     nearest = min(tried, key=lambda each: (washed_out(system, each.point.x), each.distance))
-    outcome = None if nearest is edged else _past_the_edge(search, nearest)
+    outcome = None if nearest is edged else _past_the_edge(search, nearest, origins[0])
     return outcome or _out_of_reach(search, search.keep_sizes(nearest))
 
 
-def _past_the_edge(search: Search, nearest: Approach) -> Outcome | None:
+def _past_the_edge(search: Search, nearest: Approach, origin: Point) -> Outcome | None:
     """An answer beyond the last stable, living plant: one under control, or a washout."""
     system = search.system
+    # The search may have fallen to a thinner sludge, from which no way leads back.
+    for start in (nearest.point, origin):
+        held = None if washed_out(system, start.x) else follow(system, start, search.wanted)
+        if held and not washed_out(system, held.x):
+            search.check_independent(held)
+            caution = f"This state may be steady only while {listed(system.targets)} is controlled."
+            return vet(system, held, caution)
     living = not washed_out(system, nearest.point.x)
-    held = follow(system, nearest.point, search.wanted) if living else None
-    if held and not washed_out(system, held.x):
-        search.check_independent(held)
-        controlled = listed(system.targets)
-        return vet(system, held, f"This state may be steady only while {controlled} is controlled.")
     return _through_washout(search, search.keep_sizes(nearest), living)
 
 
@@ -161,7 +164,7 @@ def _through_washout(search: Search, nearest: Approach, living: bool) -> Outcome
         return None
     found: Point | None = None
     p = system.start_inputs(nearest.point.p)
-    for inoculum in (100, 1, 1e-2, 1e-4):
+    for inoculum in (HEAVY_INOCULUM, 1, 1e-2, 1e-4):
         p = (p if found is None else found.p).copy()
         p[INOCULUM] = inoculum
         origin = solve_forward(system, p, None if found is None else found.x)
