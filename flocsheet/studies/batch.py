@@ -165,7 +165,7 @@ def _cluster(address: str) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('scheduler: needs Dask. Run: pip install "flocsheet[dask]"') from None
+        raise InputError('scheduler: needs Dask. Run: pip install "dask[distributed]"') from None
     example = "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
     if not isinstance(address, str) or not address.strip():
         raise InputError(f"scheduler: is no address. {example}")
