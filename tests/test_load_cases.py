@@ -159,6 +159,7 @@ def test_a_sludge_that_washes_out_in_every_design_is_said_to():
 
 def test_a_condition_takes_its_loads_from_a_record(tmp_path):
     days = "".join(f"{day},{20000 if 40 <= day < 70 else 10000},175\n" for day in range(100))
+    days += "100,10000,n/a\n"
     (tmp_path / "log.csv").write_text("day,influent.flow (m3/d),influent.substrate (mg/L)\n" + days)
     case = tmp_path / "case.toml"
     case.write_text(
@@ -171,6 +172,7 @@ def test_a_condition_takes_its_loads_from_a_record(tmp_path):
     data = run_json("optimize", case)
     assert data["sizes"][0]["value"] == pytest.approx(solids_held(20000) / 3000, rel=1e-6)
     assert data["conditions"]["peak"]["values"]["influent.flow"]["value"] == pytest.approx(20000)
+    assert "records.log: Gaps in the 101 rows: influent.substrate 1." in data["warnings"]
 
 
 def test_all_mistakes_in_the_conditions_come_at_once():

@@ -139,6 +139,22 @@ def test_a_washout_is_an_answer_with_a_warning(show):
     assert not re.search(r"\bnan\b", page.locator("main").text_content())
 
 
+def test_warnings_are_shown_in_display_units_and_kept_in_json_units(show):
+    plant = fs.load(CASES / "bengtson.toml")
+    plant.limit("aeration.volume", max="1 MG")
+    result = plant.solve({"aeration.volume": "1.75 MG"})
+    assert "aeration.volume is 6624 m3, which breaks its limit (max 3785 m3)." in result.warnings
+    shown = " ".join(show(result).locator("p.warning").all_inner_texts())
+    assert "aeration.volume is 1.75 MG, which breaks its limit (max 1 MG)." in shown
+    assert "plant.hrt is 12 h, outside the published range of 4 to 8 h" in shown
+
+
+def test_a_bench_unit_does_not_lead_with_its_cost(show):
+    text = show(fs.load(CASES / "nagesh.toml").solve()).locator("main").inner_text()
+    assert text.index("Tank volume") < text.index("Annual cost")
+    assert "mean nothing at bench scale" in text
+
+
 def test_a_study_leads_with_its_own_answer_and_then_describes_the_plant(show, tmp_path):
     assert (
         run("records", CASES / "plant-log.toml", "--report", tmp_path / "page.html").exit_code == 0

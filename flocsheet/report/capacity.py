@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from flocsheet.flowsheet.errors import listed
 from flocsheet.report.blocks import Block, Note, Plot, Table
+from flocsheet.report.cautions import warning_notes
 from flocsheet.report.display import Display, digits
 from flocsheet.report.load_cases import limit_use
 from flocsheet.report.summary import limits_table
@@ -43,7 +44,7 @@ def capacity_blocks(answer: Capacity) -> list[Block]:
         _settings_table(answer),
         Table(f"Limits at capacity{where}", at_capacity.columns, at_capacity.rows, "lr"),
         Plot("What binds at each condition's capacity", lambda: limit_use(rated)),
-        *(Note(f"Warning: {each}", "warning") for each in answer.warnings),
+        *warning_notes(answer.warnings, *rated.values()),
     ]
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from flocsheet.report.blocks import Block, Note, Plot, Table
+from flocsheet.report.cautions import warning_notes
 from flocsheet.report.display import Display, digits
 from flocsheet.studies.compare import MEASURES, Comparison, binding_limits, year_values
 
@@ -35,7 +36,7 @@ def compare_blocks(answer: Comparison) -> list[Block]:
     return [
         *blocks,
         Table("No design", ("Train", "Status", "Reason"), missing),
-        *(Note(f"Warning: {each}", "warning") for each in answer.warnings),
+        *warning_notes(answer.warnings, *answer.trains.values()),
     ]
 
 

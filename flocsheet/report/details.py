@@ -8,7 +8,7 @@ from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.flowsheet.quantity import Quantity
 from flocsheet.report.blocks import Block, KeyFigures, Note, Table
 from flocsheet.report.display import Display, digits
-from flocsheet.report.summary import plant_table
+from flocsheet.report.summary import is_bench_scale, plant_table
 from flocsheet.result import Result
 from flocsheet.studies.year import YearResult
 from flocsheet.units import Clarifier, Influent, Outlet, Splitter
@@ -29,6 +29,7 @@ _TRACE = 1e-6  # g/m3; less is rounding error, or of no account
 def key_figures(result: Result) -> KeyFigures:
     case, display = result.case, Display(result.case.display_units)
     costs = result.year if isinstance(result, YearResult) else result.values
+    costs = {} if is_bench_scale(result) else costs
     clarifiers = [name for name, unit in case.units.items() if isinstance(unit, Clarifier)]
 
     def total(quantity: str) -> float:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from flocsheet.flowsheet.errors import listed
 from flocsheet.report.blocks import Block, Note, Plot, Table
+from flocsheet.report.cautions import warning_notes
 from flocsheet.report.display import Display, digits
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ _LINE_UNITS = {  # by constant, or else by method
 
 def fit_blocks(fit: Fit) -> list[Block]:
     title = Note(f"{fit.case.name}: {fit.status}", "title")
-    warnings = [Note(f"Warning: {each}", "warning") for each in fit.warnings]
+    warnings = warning_notes(fit.warnings)
     if not fit.ok:
         return [title, *warnings]
     return [

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from flocsheet.report import summary
 from flocsheet.report.blocks import Block, Note, Plot, Table
+from flocsheet.report.cautions import warning_notes
 from flocsheet.report.display import Display, digits
 from flocsheet.result import Result
 from flocsheet.studies.year import YearResult
@@ -50,7 +51,7 @@ def design_blocks(result: Result) -> list[Block]:
         replace(summary.cost_table(replace(result, values=result.year)), title="Cost of the year"),
         summary.balance_note(result),
         Plot("How near each condition comes to each limit", lambda: limit_use(result.conditions)),
-        *summary.warning_notes(result),
+        *warning_notes(result.warnings, result),
     ]
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from flocsheet.library.methods.glossary import GLOSSARY
 from flocsheet.report.blocks import Block, Note, Plot, Table
+from flocsheet.report.cautions import warning_notes
 from flocsheet.report.display import Display, digits
 from flocsheet.studies.methods.answers import FLOWSHEET, MethodResult, MethodsResult
 
@@ -65,7 +66,7 @@ def methods_blocks(answer: MethodsResult) -> list[Block]:
             "llrr",
         ),
         Table("Notes", ("Method", "Note"), list(_notes(answer))),
-        *(Note(f"Warning: {each}", "warning") for each in answer.design.warnings),
+        *warning_notes(answer.design.warnings, answer.design),
     ]
 
 
@@ -80,7 +81,7 @@ def method_blocks(answer: MethodResult) -> list[Block]:
     return [
         title,
         Table("Values", ("Quantity", "Value", "Unit", ""), rows, "lr"),
-        *(Note(f"Warning: {each}", "warning") for each in answer.warnings),
+        *warning_notes(answer.warnings),
     ]
 
 

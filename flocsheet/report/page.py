@@ -9,6 +9,7 @@ from flocsheet import __version__
 from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.report import details, summary
 from flocsheet.report.blocks import Block, Diagram, Note, Plot
+from flocsheet.report.cautions import warning_notes
 from flocsheet.report.diagram import diagram_svg
 from flocsheet.report.load_cases import design_blocks
 from flocsheet.report.markup import render
@@ -76,7 +77,7 @@ def _study_appendix(design: Result, shown: Sequence[Block]) -> list[Block]:
     lead: list[Block] = [
         *summary.limit_notes(design),
         summary.limits_table(design),
-        *summary.warning_notes(design),
+        *warning_notes(design.warnings, design),
     ]
     title = "The plant at its optimum" if design.optimum else "The plant at steady state"
     blocks = (_heading(title), details.key_figures(design), *lead, *_description(design, []))
@@ -93,6 +94,8 @@ def _description(result: Result, study_plots: Sequence[Plot]) -> Iterator[Block]
     yield from state_point_plots(result)
     yield from details.unit_tables(result)
     yield _heading("Cost")
+    if summary.is_bench_scale(result):
+        yield from summary.cost_notes(result)
     yield summary.cost_table(result, title="Cost items")
     yield from cost_plots(result)
     yield _heading("Checks")

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from flocsheet.report.blocks import Block, Note, Plot, Table
+from flocsheet.report.cautions import warning_notes
 from flocsheet.report.display import Display, digits
 from flocsheet.studies.sensitivity import OBJECTIVE, Sensitivity
 
@@ -80,7 +81,7 @@ def global_sensitivity_blocks(answer: GlobalSensitivity) -> list[Block]:
 
 
 def _warnings(answer: Sensitivity | GlobalSensitivity) -> list[Note]:
-    return [Note(f"Warning: {each}", "warning") for each in answer.warnings]
+    return warning_notes(answer.warnings, answer.result)
 
 
 def _with_interval(row: dict[str, float], key: str, method: str) -> str:

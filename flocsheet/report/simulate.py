@@ -7,6 +7,7 @@ from functools import partial
 
 from flocsheet.flowsheet.errors import listed
 from flocsheet.report.blocks import Block, Note, Plot, Table
+from flocsheet.report.cautions import warning_notes
 from flocsheet.report.display import Display, digits
 from flocsheet.report.simulate_plots import state_point_plots, time_figure
 from flocsheet.studies.simulate import Simulation
@@ -17,7 +18,7 @@ _SLUDGE = 1000  # g/m3; an outlet with more solids than this is no effluent
 
 def simulate_blocks(run: Simulation) -> list[Block]:
     title = Note(f"{run.start.case.name}: {run.status}", "title")
-    warnings = [Note(f"Warning: {each}", "warning") for each in run.warnings]
+    warnings = warning_notes(run.warnings, run.start)
     if not run.ok:
         return [title, *warnings]
     for name, other in run.compared.items():

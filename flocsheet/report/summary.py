@@ -7,12 +7,15 @@ from collections.abc import Container
 from flocsheet.flowsheet.errors import listed
 from flocsheet.flowsheet.measures import convert
 from flocsheet.report.blocks import Block, Note, Table
+from flocsheet.report.cautions import warning_notes
 from flocsheet.report.display import Display, digits
 from flocsheet.result import LimitCheck, Optimum, Result
 
+_BENCH_FLOW = 1.0  # m3/d
+
 
 def result_blocks(result: Result) -> list[Block]:
-    warnings = warning_notes(result)
+    warnings = warning_notes(result.warnings, result)
     title = Note(f"{result.case.name}: {result.status}", "title")
     if not result.ok:
         return [title, limits_table(result), *warnings]
@@ -38,17 +41,18 @@ def cost_notes(result: Result) -> list[Note]:
     if "cost.annual" not in result:
         return []
     annual, capital = digits(result["cost.annual"]), digits(result["cost.capital"])
-    return [Note(f"Annual cost {annual} USD/year; capital {capital} USD.")]
+    caution = " The cost curves mean nothing at bench scale." * is_bench_scale(result)
+    return [Note(f"Annual cost {annual} USD/year; capital {capital} USD.{caution}")]
+
+
+def is_bench_scale(result: Result) -> bool:
+    return result.values.get("plant.flow", _BENCH_FLOW) < _BENCH_FLOW
 
 
 def limit_notes(result: Result) -> list[Note]:
     if broken := [each.path for each in result.limits if not each.met]:
         return [Note(f"Limits not met: {listed(broken)}.", "bad")]
     return [Note("All limits are met.", "good")] if result.limits else []
-
-
-def warning_notes(result: Result) -> list[Note]:
-    return [Note(f"Warning: {each}", "warning") for each in result.warnings]
 
 
 def decisions_table(result: Result, optimum: Optimum) -> Table:

@@ -8,6 +8,7 @@ import numpy as np
 
 from flocsheet.flowsheet.errors import listed
 from flocsheet.report.blocks import Block, Note, Plot, Table
+from flocsheet.report.cautions import warning_notes
 from flocsheet.report.display import Display, digits
 
 if TYPE_CHECKING:
@@ -80,7 +81,7 @@ def sweep_blocks(sweep: Sweep) -> list[Block]:
     if sweep.ok:
         blocks.append(Plot(f"{view.main} over the sweep", lambda: _draw(view)))
     blocks += _grid(view) if view.is_map and len(sweep._points) > _MOST_ROWS else _points(view)
-    return blocks + [Note(f"Warning: {each}", "warning") for each in sweep.warnings]
+    return blocks + warning_notes(sweep.warnings, sweep.optimum)
 
 
 def _draw(view: SweepView) -> Figure:

@@ -9,6 +9,7 @@ import numpy as np
 
 from flocsheet.flowsheet.errors import listed
 from flocsheet.report.blocks import Block, Note, Plot, Table
+from flocsheet.report.cautions import warning_notes
 from flocsheet.report.display import Display, digits
 
 if TYPE_CHECKING:
@@ -25,14 +26,14 @@ def uncertainty_blocks(study: Uncertainty) -> list[Block]:
         Note(f"{study._base.case.name}: uncertainty", "title"),
         *_verdict(study, "samples"),
         *_details(study),
-        *(Note(f"Warning: {each}", "warning") for each in study.warnings),
+        *warning_notes(study.warnings, study._base),
     ]
 
 
 def reliability_blocks(sized: ReliableDesign) -> list[Block]:
     case, nominal = sized.nominal.case, sized.nominal.optimum
     title = Note(f"{case.name}: sized for {percent(sized.target)}, {sized.status}", "title")
-    warnings = [Note(f"Warning: {each}", "warning") for each in sized.warnings]
+    warnings = warning_notes(sized.warnings, sized.design)
     if not (sized.design and sized.check and sized.sized and nominal):
         return [title, *warnings]
     display, rows = Display(case.display_units), []

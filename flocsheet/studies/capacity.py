@@ -12,7 +12,7 @@ from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.result import Frozen, Result
 from flocsheet.solvers.simulator import Simulator
 from flocsheet.studies.brief import read_brief
-from flocsheet.studies.conditions import BASE, Condition, conditions_of
+from flocsheet.studies.conditions import BASE, Condition, conditions_of, record_warnings
 from flocsheet.studies.finding import Finding
 from flocsheet.studies.load_cases import in_condition
 from flocsheet.studies.optimize import optimize
@@ -187,10 +187,11 @@ def _why_none(found: Result) -> str:
 def _warnings(
     conditions: tuple[Condition, ...], ratings: Mapping[str, Rating], governing: Result
 ) -> Iterator[str]:
+    yield from record_warnings(conditions)
     for condition in conditions:
         name, rating = condition.name, ratings[condition.name]
         own = [rating.reason] if rating.reason else own_warnings(rating.result, governing)
-        yield from (f"{name}: {said}" for said in (*condition.warnings, *own))
+        yield from (f"{name}: {said}" for said in own)
     short = [name for name, each in ratings.items() if (each.factor or 1) < 1 - 1e-5]
     if short:
         where = f" in {listed(short)}" * (len(ratings) > 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -43,7 +43,12 @@ class Condition:
     """These replace the case's limits on the same path and side."""
     share: float = 0.0
     warnings: tuple[str, ...] = ()
-    """About the record that its values came from."""
+    """About the record that its values came from. Each names the record or the condition."""
+
+
+def record_warnings(conditions: Iterable[Condition]) -> list[str]:
+    """Each once, since several conditions may draw on one record."""
+    return list(dict.fromkeys(said for each in conditions for said in each.warnings))
 
 
 def conditions_of(flowsheet: Flowsheet) -> tuple[Condition, ...]:
@@ -80,7 +85,11 @@ def _read_one(flowsheet: Flowsheet, name: str, written: Any, needs_unit: bool) -
     if table.from_record:
         with problems.gathering(f"{place}.from_record: "):
             loads = _recorded(flowsheet, table.from_record)
-            changes, warnings = dict(loads), loads.warnings
+            changes, source = dict(loads), table.from_record.record
+            warnings = (
+                *(f"records.{source}: {note}" for note in flowsheet.records[source].notes),
+                *(f"{name}: {said}" for said in loads.warnings),
+            )
     for path, value in flatten(table.set):
         with problems.gathering(f"{place}.set: "):
             _check_changeable(flowsheet, path)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -118,9 +118,10 @@ class Reviewer:
             if each.path in values
         )
         warnings = [*outcome.warnings, *slips, *self._faults(values)]
-        warnings += [self._broken(each) for each in limits if not each.met]
+        missed: list[LimitCheck | RangeCheck] = [each for each in limits if not each.met]
         if outcome.status != "washout":
-            warnings += [self._unusual(each) for each in ranges if not each.within]
+            missed += [each for each in ranges if not each.within]
+        warnings += [check_warning(each, flowsheet.quantities[each.path].say) for each in missed]
         closures = zip(self.system.assembly.closures, evaluated.closures.tolist(), strict=True)
         return Result(
             outcome.status,
@@ -161,19 +162,15 @@ class Reviewer:
                         f"{low:g} to {quantity.say(high)} is usual. Check its unit."
                     )
 
-    def _broken(self, limit: LimitCheck) -> str:
-        say = self.flowsheet.quantities[limit.path].say
-        value = "undefined" if limit.value is None else say(limit.value)
-        return f"{limit.path} is {value}, which breaks its limit ({limit.side} {say(limit.bound)})."
 
-    def _unusual(self, check: RangeCheck) -> str:
-        say = self.flowsheet.quantities[check.path].say
-        span = (
-            f"outside the published range of {check.low:.4g} to"
-            if check.low
-            else "above the published"
-        )
-        return f"{check.path} is {say(check.value)}, {span} {say(check.high)} ({check.source})."
+def check_warning(check: LimitCheck | RangeCheck, say: Callable[[float], str]) -> str:
+    """The warning for a broken limit or a range that is left. `say` writes a value and its unit."""
+    value = "undefined" if check.value is None else say(check.value)
+    if isinstance(check, LimitCheck):
+        return f"{check.path} is {value}, which breaks its limit ({check.side} {say(check.bound)})."
+    low = say(check.low).partition(" ")[0]
+    span = f"outside the published range of {low} to" if check.low else "above the published"
+    return f"{check.path} is {value}, {span} {say(check.high)} ({check.source})."
 
 
 def check_limit(limit: Limit, value: float | None) -> LimitCheck:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from flocsheet.flowsheet.errors import listed
 from flocsheet.result import Frozen, Result
+from flocsheet.studies.conditions import record_warnings
 from flocsheet.studies.governing import Size, governing
 from flocsheet.studies.load_cases import LoadCases, Run
 
@@ -79,7 +80,7 @@ def own_warnings(result: Result, beside: Result | None = None) -> list[str]:
 
 def _warnings(cases: LoadCases, named: Mapping[str, Result]) -> Iterator[str]:
     base, *_ = named.values()
-    yield from (f"{each.name}: {said}" for each in cases.conditions for said in each.warnings)
+    yield from record_warnings(cases.conditions)
     for name, result in list(named.items())[1:]:
         yield from (f"{name}: {said}" for said in own_warnings(result, base))
     for path in cases.sizing.criteria:
