@@ -1,10 +1,10 @@
 """Bengtson's examples, Han and Lim's tables and Nagesh's predictions."""
 
 import csv
-from pathlib import Path
 
 import pytest
 from pytest import approx
+from support import CASES
 
 import flocsheet as fs
 
@@ -205,9 +205,28 @@ SLIPS = {
 }
 
 
+HEADERS = {
+    "date": "Date as printed",
+    "bod": "Si BOD (mg/L)",
+    "toc": "Si TOC (mg/L)",
+    "solids": "X (mg/L)",
+    "predicted_bod": "X predicted BOD (mg/L)",
+    "predicted_toc": "X predicted TOC (mg/L)",
+    "effluent_solids": "Xe (mg/L)",
+    "factor": "XR/X",
+    "recycle": "Recycle ratio calculated",
+    "waste": "Fw (L/d)",
+}
+
+
 def nagesh_rows():
-    lines = (Path(__file__).parent / "nagesh_predictions.csv").read_text().splitlines()
-    return list(csv.DictReader(line for line in lines if not line.startswith("#")))
+    """His Tables III to VII, without the rows that only mark the ends of a shock."""
+    return [
+        {"run": run, **{name: row[header] for name, header in HEADERS.items()}}
+        for run in "12345"
+        for row in csv.DictReader((CASES / f"nagesh-run{run}.csv").read_text().splitlines())
+        if row["X (mg/L)"]
+    ]
 
 
 def differing(name, pairs, **tolerance):
