@@ -22,7 +22,8 @@ MEANS = [
 
 def printed():
     tables = (pd.read_csv(CASES / f"nagesh-run{n}.csv").assign(run=n) for n in range(1, 6))
-    return pd.concat(tables).dropna().rename(columns=lambda name: name.split(" (")[0])
+    measured = pd.concat(tables).dropna(subset="X (mg/L)")
+    return measured.rename(columns=lambda name: name.split(" (")[0])
 
 
 def test_the_transcription_gives_his_means():

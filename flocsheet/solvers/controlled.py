@@ -12,6 +12,7 @@ import numpy as np
 from flocsheet.solvers.forward import has_backflow, invaders
 from flocsheet.solvers.relax import TOLERANCE
 from flocsheet.solvers.system import Point, System
+from flocsheet.solvers.targets import MET
 from flocsheet.solvers.translate import Array
 
 _SHORTEST_STRIDE = 1e-3  # of the whole way
@@ -53,6 +54,7 @@ def _newton(system: System, point: Point, wanted: Array) -> Point | None:
         if not inside or has_backflow(system, x) or not (system.signed | (x > -1e-9)).all():
             return None
         point = Point(np.where(system.signed, x, np.maximum(x, 0)), p)
-        if (np.abs(change) <= TOLERANCE * (np.abs(x) + 1e-2 * ~system.is_flow)).all():
+        settled = (np.abs(change) <= TOLERANCE * (np.abs(x) + 1e-2 * ~system.is_flow)).all()
+        if settled and np.allclose(system.achieved(point), wanted, rtol=MET, atol=1e-12):
             return point
     return None
