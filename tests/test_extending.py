@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -147,3 +148,23 @@ def test_a_missing_executable_names_the_command_that_fetches_it(monkeypatch, tmp
     answer = run("optimize", CASES / "bengtson.toml", "--solver", "idaes")
     assert answer.exit_code == 2
     assert "idaes get-extensions" in answer.stderr
+
+
+def test_an_integer_variable_is_refused_and_not_relaxed():
+    model = textbook_plant().to_pyomo()
+    model.tanks = pyomo.Var(within=pyomo.Integers, initialize=3)
+    with pytest.raises(fs.InputError, match="tanks: is an integer"):
+        fs.solve_pyomo(model)
+
+
+@pytest.mark.parametrize(
+    ("slip", "said"),
+    [({"role": ""}, 'role="oxygen"'), ({"population": ""}, "population"), ({"start": 0}, "start")],
+)
+def test_components_that_lack_their_marks_are_refused(slip, said):
+    class Unmarked(fs.kinetics.Monod):
+        def all_components(self):
+            return [replace(each, **slip) for each in super().all_components()]
+
+    with pytest.raises(fs.InputError, match=said):
+        Unmarked().check_continuity()

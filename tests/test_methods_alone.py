@@ -145,3 +145,30 @@ def test_every_mistake_comes_at_once():
 def test_an_answer_pickles_and_draws_itself():
     answer = pickle.loads(pickle.dumps(fs.method("smith", **DESIGNS["smith"])))
     assert "oxygen_demand" in answer._repr_html_()
+
+
+BASIN = {"flow": 10000, "influent_substrate": 300, "volume": 3000, "recycle_ratio": 0.5}
+MONOD = {"max_growth_rate": 3, "half_saturation": 60, "growth_yield": 0.6}
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "left_out", "instead"),
+    [
+        ("mckinney", {**BASIN, "decay_rate": 0.2, "waste_flow": 130}, "recycle_ratio", "srt"),
+        (
+            "pipes",
+            {**BASIN, **MONOD, "concentration_factor": 2.9, "short_circuit": 0.05},
+            "volume",
+            "mlvss",
+        ),
+        (
+            "han-lim-monod",
+            {"flow": 10000, "influent_substrate": 300, "volume": 8000, "decay_rate": 0.06, **MONOD},
+            "max_growth_rate",
+            "removal",
+        ),
+    ],
+)
+def test_a_strongly_curved_method_works_backwards_to_its_own_input(name, given, left_out, instead):
+    swapped = {**given, left_out: None, instead: fs.method(name, **given)[instead]}
+    assert fs.method(name, **swapped)[left_out] == approx(given[left_out], rel=1e-6)

@@ -144,3 +144,16 @@ def test_every_starter_solves_and_optimises(train):
 def test_bsm1_reaches_one_optimum_from_random_starts():
     optima = optima_from_random_starts(starts=4, seed=3)
     assert optima == pytest.approx([fs.train("bsm1").optimize()["cost.annual"]] * 4, rel=1e-6)
+
+
+@pytest.mark.parametrize("train", ["complete-mix", "mle"])
+def test_a_limit_equal_to_the_clarifiers_given_effluent_costs_nothing(train):
+    plant = fs.train(train)
+    free = plant.optimize()
+    plant.limit("effluent.tss", max=plant.given["clarifier.effluent_solids"])
+    held = plant.optimize()
+    assert held["cost.annual"] == pytest.approx(free["cost.annual"], rel=1e-6)
+    assert [each.shadow_price for each in held.limits if each.path == "effluent.tss"] == [0]
+    just_over = plant.optimize({"clarifier.effluent_solids": 15.01})
+    assert just_over.status == "infeasible"
+    assert "effluent.tss cannot be held" in just_over.reason

@@ -221,3 +221,16 @@ def test_an_edit_in_place_is_seen_and_leaves_earlier_results_alone():
     plant.units["aeration"].written["volume"] = 100_000
     assert plant.solve()["aeration.volume"] == 100_000
     assert before.plant.solve()["aeration.volume"] == 4800
+
+
+def test_a_default_that_takes_the_place_of_a_freed_quantity_is_named():
+    with pytest.raises(fs.InputError, match=r"follows from tank3\.dissolved_oxygen"):
+        fs.train("bsm1").solve({"tank3.kla": None, "effluent.S_NH": 2.5})
+
+
+def test_an_implausible_computed_value_earns_a_warning():
+    plant = textbook_plant()
+    thin = 1.01 * plant.solve()["aeration.mlss"]
+    result = plant.solve({"clarifier.recycle_ratio": None, "clarifier.underflow_solids": thin})
+    assert result["clarifier.recycle_ratio"] > 90
+    assert "clarifier.recycle_ratio comes out as" in result.warnings[0]

@@ -18,7 +18,8 @@ def check_count(assembly: Assembly) -> None:
     targets, free = _unpaired(assembly)
     count = "1 quantity" if abs(surplus) == 1 else f"{abs(surplus)} quantities"
     if surplus > 0:
-        raise InputError(f"Too much is given: remove {count}.", *_conflicts(assembly, targets))
+        causes = [*_defaults_in_the_way(assembly)] or _conflicts(assembly, targets)
+        raise InputError(f"Too much is given: remove {count}.", *causes)
     raise InputError(f"Too little is given: add {count}.", *_gaps(assembly, free))
 
 
@@ -72,6 +73,16 @@ def _unpaired(assembly: Assembly) -> tuple[list[str], list[str]]:
     crowded = [t for t in targets if all(len(claims[f]) > len(rivals[t]) for f in rivals[t])]
     spare = [f for f in free if all(len(rivals[t]) > len(claims[f]) for t in claims[f])]
     return crowded or targets, spare or free
+
+
+def _defaults_in_the_way(assembly: Assembly) -> Iterator[str]:
+    """Where setting a quantity to "computed" freed nothing, as a default took its place."""
+    defaults = [p for p in assembly.inputs if p not in assembly.given and p not in assembly.free]
+    for path, value in assembly.given.items():
+        if value is None and path not in assembly.free:
+            for other in (each for each in defaults if _stand_in(assembly, path, each)):
+                held = assembly.quantities[other].say(assembly.inputs[other].value)
+                yield f'{path}: follows from {other}, {held} by default. Make that "computed" too.'
 
 
 def _conflicts(assembly: Assembly, targets: Iterable[str]) -> Iterator[str]:

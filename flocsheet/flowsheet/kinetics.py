@@ -41,7 +41,8 @@ class Component:
     description: str
     particulate: bool = False
     role: str = ""
-    """What units know it as: "substrate", "biomass", "oxygen", "ammonia", "nitrate"."""
+    """What units know it as: "substrate", "biomass", "oxygen", "ammonia", "nitrate" or
+    "alkalinity"."""
     population: str = ""
     """The living group it belongs to. A population is checked for washout as a whole."""
     start: float = 0.0
@@ -151,6 +152,8 @@ class Kinetics(Part):
         for label, row in (*matrix.items(), *contents.items()):
             for name in row.keys() - names:
                 problems.add(f"kinetics: '{label}' names '{name}'. {suggest(name, names)}")
+        for fault in self._unmarked(contents.get("cod", {})):
+            problems.add(f"kinetics: {fault}")
         for process, row in matrix.items():
             for conserved in (each for each in CONSERVED if each in contents):
                 terms = [row[name] * contents[conserved].get(name, 0) for name in row]
@@ -160,6 +163,18 @@ class Kinetics(Part):
                         f"{sum(terms):.4g}. Correct the row or the contents."
                     )
         problems.raise_any()
+
+    def _unmarked(self, cod: Row) -> Iterable[str]:
+        """What the units and the solver need to be told of the components."""
+        components = list(self.all_components())
+        for each in components:
+            if cod.get(each.name) == -1 and not self.with_role("oxygen"):
+                yield f"'{each.name}' counts as oxygen in cod. Give it role=\"oxygen\"."
+            if each.role == "biomass" and not each.population:
+                yield f"'{each.name}' is biomass. Name its population, so that washout is checked."
+        for population in dict.fromkeys(each.population for each in components if each.population):
+            if not any(each.start for each in components if each.population == population):
+                yield f"population '{population}' has no start. Give its g/m3 in a thriving sludge."
 
 
 class Reactions:

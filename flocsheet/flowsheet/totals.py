@@ -10,7 +10,7 @@ from flocsheet.flowsheet.builder import Builder
 from flocsheet.flowsheet.kinetics import CONSERVED, Kinetics
 from flocsheet.flowsheet.part import Part
 from flocsheet.flowsheet.quantity import Quantity
-from flocsheet.flowsheet.smooth import Expr
+from flocsheet.flowsheet.smooth import TINY, Expr
 from flocsheet.flowsheet.stream import Stream
 from flocsheet.flowsheet.wiring import downstream
 
@@ -74,7 +74,8 @@ class Totals(Part):
             if destination in ends:
                 leaving.append(stream)
                 if source in treated:
-                    lost.append(stream)
+                    share = _share_from_tanks(b, graph, source)
+                    lost.append(Stream(stream.flow * share, stream.concentrations))
             elif destination in treated and source not in treated:
                 applied.append(stream)
 
@@ -95,6 +96,23 @@ class Totals(Part):
             b.report("food_to_mass", 1000 * load / sum(t.volume * t.mlvss for t in tanks))
             b.report("volumetric_loading", load / volume)
         _close_balances(b, fed, leaving)
+
+
+def _share_from_tanks(b: Builder, graph: nx.MultiDiGraph, name: str, *after: str) -> Expr:
+    """Of a unit's solids, as where primary and waste sludge are settled together."""
+    if name in b.assembly.untreated:
+        return 0
+    if graph.nodes[name]["unit"].is_tank or name in after:
+        return 1
+    feeds = [
+        (b.assembly.streams[source, port], _share_from_tanks(b, graph, source, name, *after))
+        for source, _, port in graph.in_edges(name, keys=True)
+    ]
+    if all(isinstance(share, int) and share for _, share in feeds):
+        return 1
+    loads = [b.share(s.flow * b.reactions.composite("tss", s.concentrations)) for s, _ in feeds]
+    treated = sum(load * share for load, (_, share) in zip(loads, feeds, strict=True))
+    return b.share(treated / (sum(loads) + TINY))
 
 
 def _close_balances(b: Builder, fed: list[Stream], leaving: list[Stream]) -> None:

@@ -16,6 +16,7 @@ from flocsheet.solvers.forward import (
     solve_forward,
     solve_nearby,
     washed_out,
+    with_flows,
 )
 from flocsheet.solvers.system import INOCULUM, Evaluated, Point, System
 from flocsheet.solvers.targets import MET, Approach, Search
@@ -25,6 +26,11 @@ CLOSURE = 1e-6  # the largest relative imbalance of a reported answer
 _UNSETTLED = (
     "No steady state was found. Check that solids can leave the plant, and that its volumes and "
     "flows are of a sensible size."
+)
+
+_TO_LIVE = (
+    "Sludge needs food, and time to grow: check the feed, the sludge age, the volume, the recycle "
+    "and the solids lost in the effluent."
 )
 
 
@@ -72,9 +78,8 @@ def vet(system: System, point: Point, *warnings: str) -> Outcome:
         if not abs(imbalance) <= CLOSURE * throughput + rounding + 1e-9 * evaluated.closures[0, 1]:
             return Outcome("failed", f"The {name} balance does not close. {_UNSETTLED}")
     if washed_out(system, point.x):
-        said = "Washout: no biomass survives, as it leaves faster than it can grow. "
-        remedy = "Raise the sludge age, the volume or the recycle."
-        return Outcome("washout", "", point, evaluated, (said + remedy, *warnings))
+        said = f"Washout: no biomass survives, as it leaves faster than it can grow. {_TO_LIVE}"
+        return Outcome("washout", "", point, evaluated, (said, *warnings))
     lost = [
         f"The {name} wash out, though other biomass lives. To keep them, raise the sludge age or "
         "the aeration."
@@ -88,6 +93,7 @@ def _meet_targets(system: System, p: Array, wanted: Array, near: Point | None) -
     tried: list[Approach] = []
     origins: list[Point] = []
     edged: Approach | None = None
+    outlandish: Point | None = None
     refusal = Outcome("failed", _UNSETTLED)
     for origin in _origins(system, p, near):
         if has_backflow(system, origin.x):
@@ -96,7 +102,11 @@ def _meet_targets(system: System, p: Array, wanted: Array, near: Point | None) -
         approach = search.run(origin)
         if approach.met and not washed_out(system, approach.point.x):
             search.check_independent(approach.point)
-            return vet(system, approach.point)
+            if _is_plausible(system, approach.point):
+                return vet(system, approach.point)
+            outlandish = outlandish or approach.point  # another root may be an ordinary plant
+        if outlandish:
+            continue
         if approach.met:  # the search is hasty, so a washout is confirmed
             thick = solve_forward(system, approach.point.p)
             again = approach if thick is None else search.run(thick)
@@ -108,6 +118,8 @@ def _meet_targets(system: System, p: Array, wanted: Array, near: Point | None) -
                 return outcome
         tried.append(approach)
         origins.append(origin)
+    if outlandish:
+        return vet(system, outlandish)
     if not tried:
         return refusal
     if thriving := [each for each in origins if not lost_populations(system, each.x)]:
@@ -115,6 +127,12 @@ def _meet_targets(system: System, p: Array, wanted: Array, near: Point | None) -
     nearest = min(tried, key=lambda each: (washed_out(system, each.point.x), each.distance))
     outcome = None if nearest is edged else _past_the_edge(search, nearest, origins[0])
     return outcome or _out_of_reach(search, search.keep_sizes(nearest))
+
+
+def _is_plausible(system: System, point: Point) -> bool:
+    spans = (system.assembly.quantities[path].plausible for path in system.free)
+    found = point.p[system.free_index]
+    return all(not span or value <= span[1] for span, value in zip(spans, found, strict=True))
 
 
 def _past_the_edge(search: Search, nearest: Approach, origin: Point) -> Outcome | None:
@@ -142,12 +160,23 @@ def _origins(system: System, p: Array, near: Point | None) -> Iterator[Point]:
     usual = system.start_inputs(p)
     quantities = [system.assembly.quantities[path] for path in system.free]
     wasting = np.array([each.settles == "wasting" for each in quantities])
-    for waste, rest in ((1, 1), (0.1, 4), (4, 0.25), (0.01, 0.02)):
+    for waste, rest in ((1, 1), (0.1, 4), (4, 0.25), (0.01, 0.02), (4, 1), (12, 2)):
         inputs = usual.copy()
         scaled = usual[free] * np.where(wasting, waste, rest)
         inputs[free] = np.clip(scaled, [q.lower for q in quantities], [q.upper for q in quantities])
-        if point := solve_forward(system, inputs):
+        if point := solve_forward(system, _without_backflow(system, inputs)):
             yield point
+
+
+def _without_backflow(system: System, p: Array) -> Array:
+    """Cut the one free input, if there is one, whose start draws off more water than there is."""
+    trials = [p]
+    for share in (0.1, 1e-3):
+        trials += [p * np.where(np.arange(len(p)) == n, share, 1) for n in system.free_index]
+    for trial in trials if system.is_flow.any() else ():
+        if not has_backflow(system, with_flows(system, system.start_unknowns(trial), trial)):
+            return trial
+    return p
 
 
 def _through_washout(search: Search, nearest: Approach, living: bool) -> Outcome | None:
@@ -203,8 +232,10 @@ def _out_of_reach(search: Search, nearest: Approach) -> Outcome:
     movers = {p: v for p, v in movers.items() if quantities[p].settles in settled} or movers
     said = f"{settings(paths, search.wanted[missed])} cannot be reached"
     if washed_out(system, point.x):
-        dead = "no biomass survives in any plant near it, as it washes out. Raise the sludge age."
-        return Outcome("infeasible", f"{said}: {dead}", point)
+        dead = "no biomass survives in any plant near it, as it washes out."
+        return Outcome("infeasible", f"{said}: {dead} {_TO_LIVE}", point)
+    if not np.isfinite(system.achieved(point)[missed]).all():
+        return Outcome("infeasible", f"{said}: it is undefined here. Check for a size of 0.", point)
     return Outcome(
         "infeasible",
         f"{said}. The nearest found is {settings(paths, system.achieved(point)[missed])}, with "

@@ -29,7 +29,8 @@ from flocsheet.solvers.nlp import Program, Verdict, program
 from flocsheet.solvers.started import release, scaling, start_at
 from flocsheet.solvers.system import SMOOTHING, Point
 from flocsheet.solvers.translate import Array
-from flocsheet.studies.load_cases import Design, LoadCase, LoadCases, Run
+from flocsheet.studies.load_cases import Design, LoadCases, Run
+from flocsheet.studies.solve import LIMIT_TOLERANCE
 
 # Round corners and a seeded feed let IPOPT cross overload and washout. The seed fades as the
 # corners sharpen, so that the last problem is the plant itself, to well within any tolerance.
@@ -37,6 +38,7 @@ _INOCULUM = 1e-3  # g/m3, at the usual width for searching
 _LEAST_SHRINK, _MOST_STEPS = 1.2, 14
 _OWN_LIMIT_WEIGHT = 100.0  # a unit's physical limit gives way only after the user's have
 _TIE_BREAK = 1e-4  # of designs that break the limits equally, the cheapest is the nearest
+_ROUNDING_ROOM = 1e4  # times the width squared: more than rounding moves a limited quantity by
 _LEAST_SHARE = 1e-4  # so that a condition with no share of the year is still run cheaply
 
 
@@ -48,6 +50,7 @@ class DesignProblem:
         self.model = model = ConcreteModel(name="design")
         model.cases = Block(range(len(start)))
         self.assemblies: list[Assembly] = []
+        self._stuck: list[set[str]] = []
         weights = cases.brief.weights
         shares = [max(case.share, _LEAST_SHARE * cases.adapt) for case in cases]
         self.shares = [share / sum(shares) for share in shares]
@@ -58,7 +61,7 @@ class DesignProblem:
             assembly = assemble(run.case.simulator.flowsheet, model.cases[n])
             self.assemblies.append(assembly)
             self._set_free(assembly, run, at_start)
-            breaches += self._limit(assembly, run.case, at_start)
+            breaches += self._limit(assembly, run, at_start)
             if share:
                 self.aim += share * sum(w * assembly.ref(path) for path, w in weights.items())
                 self.aim_size += share * sum(abs(w * at_start[p]) for p, w in weights.items())
@@ -92,9 +95,11 @@ class DesignProblem:
         assert run.outcome.point is not None
         start_at(assembly, case.simulator.system, run.outcome.point)
 
-    def _limit(self, assembly: Assembly, case: LoadCase, at_start: dict[str, float]) -> Expr:
+    def _limit(self, assembly: Assembly, run: Run, at_start: dict[str, float]) -> Expr:
         """Write a block's limits. Returns the weighted sum of their breaches."""
-        block, own = assembly.model, set(assembly.limits)
+        case, block, own = run.case, assembly.model, set(assembly.limits)
+        stuck = _stuck_on_bounds(run)
+        self._stuck.append(stuck)
         block.physical = Constraint(AnyIndex)
         for path, _ in case.simulator.system.enforced:
             if path not in assembly.targets:
@@ -105,6 +110,8 @@ class DesignProblem:
         for n, limit in enumerate(case.limits):
             size, sign = abs(limit.bound) or 1.0, 1 if limit.side == "max" else -1
             excess = sign * (assembly.ref(limit.path) - limit.bound) / size
+            if limit.path in stuck:
+                excess -= 0.9 * LIMIT_TOLERANCE + _ROUNDING_ROOM * (block.smoothing**2 - SHARP**2)
             block.limit[n] = (None, excess - block.breach[n], 0)
             if self.elastic:
                 block.breach[n].set_value(max(limit.excess(at_start[limit.path]), 0.0))
@@ -184,8 +191,33 @@ class DesignProblem:
     def shadow_price(self, verdict: Verdict, case: int, n: int) -> float:
         """d(objective)/d(bound) of a load case's nth limit."""
         limit = self.cases.cases[case].limits[n]
+        if limit.path in self._stuck[case]:
+            return 0.0
         dual = verdict.duals.get(id(self.model.cases[case].limit[n]), 0.0)
         return dual * (1 if limit.side == "max" else -1) / (abs(limit.bound) or 1.0)
+
+
+def _stuck_on_bounds(run: Run) -> set[str]:
+    """Limited paths at their bounds that no decision moves, as a clarifier's given effluent solids.
+
+    Rounded corners would break such a limit in every design.
+    """
+    case, values = run.case, run.values()
+    near = [each for each in case.limits if abs(each.excess(values[each.path])) < 0.05]
+    if not near:
+        return set()
+    shares = np.linspace(0.002, 0.01, len(case.bounds))  # unequal, so that none cancel
+    nudged = {
+        path: values[path] + share * (sum(ends) / 2 - values[path] or ends[1] - ends[0])
+        for (path, ends), share in zip(case.bounds.items(), shares.tolist(), strict=True)
+    }
+    numbers = {**run.numbers, **nudged}
+    moved = Run(case, numbers, case.simulator.solve(numbers)).values()
+    return {
+        each.path
+        for each in near
+        if abs(each.excess(moved.get(each.path, math.inf)) - each.excess(values[each.path])) < 1e-8
+    }
 
 
 def _snapped(found: float, lower: float, upper: float, snap: float) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 
 from pyomo.core import Objective, Var, value
 
-from flocsheet.flowsheet.errors import NoSolutionError
+from flocsheet.flowsheet.errors import InputError, NoSolutionError
 from flocsheet.solvers.nlp import program
 from flocsheet.solvers.started import scaling
 
@@ -18,6 +18,11 @@ def solve_pyomo(model: Any, *, solver: str = "casadi") -> None:
     """
     factors = scaling(model)
     for variable in model.component_data_objects(Var):
+        if not variable.fixed and not variable.is_continuous():
+            raise InputError(
+                f"{variable.name}: is an integer, which IPOPT cannot keep whole. Fix it at each "
+                "value in turn, or give the model to a mixed-integer solver."
+            )
         if not variable.fixed and variable not in factors and variable.value:
             factors[variable] = 1 / abs(variable.value)
     for objective in model.component_data_objects(Objective, active=True):

@@ -228,6 +228,8 @@ class _Optimizer:
             for path, ends in self.cases.brief.bounds.items():
                 if broken and {**nearest[0].numbers, **run.numbers}[path] in ends:
                     pinned += [path] * (path not in pinned)
+        if sum(not each.met for run in nearest for each in run.result.limits) > 1:
+            lines.insert(0, "The limits cannot all be met at once, though some might be alone.")
         widen = f", or widen the bounds of {listed(pinned, 'or')}" if pinned else ""
         return " ".join([*lines, f"Ease the limit{widen}."])
 

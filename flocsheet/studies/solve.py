@@ -117,7 +117,7 @@ class Reviewer:
             for each in self._ranges
             if each.path in values
         )
-        warnings = [*outcome.warnings, *slips, *self._faults(values)]
+        warnings = [*outcome.warnings, *slips, *self._outlandish(values), *self._faults(values)]
         missed: list[LimitCheck | RangeCheck] = [each for each in limits if not each.met]
         if outcome.status != "washout":
             missed += [each for each in ranges if not each.within]
@@ -150,6 +150,15 @@ class Reviewer:
         for (unit, port), row in zip(self.system.assembly.streams, rows, strict=True):
             values = Frozen(zip(self.system.stream_columns, row, strict=True))
             yield StreamRow(unit, port, self.flowsheet.units[unit].to[port], values)
+
+    def _outlandish(self, values: Mapping[str, float]) -> Iterator[str]:
+        for path in self.system.free:
+            quantity = self.flowsheet.quantities[path]
+            if quantity.plausible and values[path] > quantity.plausible[1]:
+                yield (
+                    f"{path} comes out as {quantity.say(values[path])}, which is implausible: up "
+                    f"to {quantity.say(quantity.plausible[1])} is usual. Check what is given."
+                )
 
     def _slips(self, numbers: Mapping[str, float]) -> Iterator[str]:
         for path, value in {**self.flowsheet.given, **numbers}.items():

@@ -114,12 +114,13 @@ class Clarifier(Unit):
         if "recycle" in self.to:
             recycle = b.either("recycle_ratio", "recycle_flow", influent, start=0.75)
             b.install("pump", flow=recycle, duty="return")
+        from_underflow = self.option("waste_from") == "underflow"
         if "waste" in self.to:
             # With return sludge, this starts at a sludge age of some weeks.
-            start = b.ref("plant.volume") / 50 if "recycle" in self.to else influent / 50
+            days = 50 if from_underflow else 15
+            start = b.ref("plant.volume") / days if "recycle" in self.to else influent / 50
             waste = b.input("waste_flow", start=start / (1 + 10 * start / influent))
             b.install("pump", flow=waste, duty="waste")
-        from_underflow = self.option("waste_from") == "underflow"
         overflow = b.share(b.inlet.flow - recycle - waste)
         underflow = b.share(recycle + waste if from_underflow else recycle)
         in_service = b.input("in_service")

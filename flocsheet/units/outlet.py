@@ -7,10 +7,11 @@ from dataclasses import replace
 
 from flocsheet.flowsheet.builder import UnitBuilder
 from flocsheet.flowsheet.kinetics import Kinetics
-from flocsheet.flowsheet.part import Unit
+from flocsheet.flowsheet.part import Readings, Unit
 from flocsheet.flowsheet.quantity import Option, Quantity
 
 _SLUDGE_WORDS = ("sludge", "waste")
+_SLUDGE_SOLIDS = 1500  # g/m3
 
 
 class Outlet(Unit):
@@ -46,10 +47,21 @@ class Outlet(Unit):
         for each in b.reactions.kinetics.composites():
             b.report(each.name, b.reactions.composite(each.name, inlet.concentrations))
         solids = b.report("solids_load", inlet.flow * b.ref(f"{b.name}.tss") / 1000)
-        b.install("disposal" if self._takes_sludge(b) else "discharge", solids=solids)
+        sludge = self._takes_sludge(b.name, b.feeding_ports)
+        b.install("disposal" if sludge else "discharge", solids=solids)
 
-    def _takes_sludge(self, b: UnitBuilder) -> bool:
+    def review(self, readings: Readings) -> Iterable[str]:
+        name, guessed = readings.name, self.option("carries") == "auto"
+        if guessed and name != "effluent" and readings["tss"] > _SLUDGE_SOLIDS:
+            ports = (port for *_, port in readings.flowsheet.graph.in_edges(name, keys=True))
+            if not self._takes_sludge(name, ports):
+                yield (
+                    f"{name} holds {readings['tss']:.0f} g/m3 of solids, but is taken as an "
+                    f'effluent, so costs nothing to dispose of. Set {name}.carries = "sludge".'
+                )
+
+    def _takes_sludge(self, name: str, feeding_ports: Iterable[str]) -> bool:
         if self.option("carries") != "auto":
             return self.option("carries") == "sludge"
-        names = " ".join([b.name, *b.feeding_ports]).lower()
-        return b.name != "effluent" and any(word in names for word in _SLUDGE_WORDS)
+        names = " ".join([name, *feeding_ports]).lower()
+        return name != "effluent" and any(word in names for word in _SLUDGE_WORDS)
