@@ -104,3 +104,7 @@ def test_the_command_fails_if_no_train_will_do_or_is_known():
     ran = run("compare", CASES / "compare.toml", "--train", "stepp")
     assert ran.exit_code == 2
     assert "Did you mean 'step'?" in ran.stderr
+
+
+def test_bsm1_leaves_its_blanket_limit_behind_with_its_settler():
+    assert fs.compare(fs.train("mle"), ["bsm1"]).status == "optimal"

@@ -140,3 +140,12 @@ def test_a_loop_takes_over_the_air_from_ideal_control():
 def test_a_bad_loop_is_named(tuning, said):
     with pytest.raises(fs.InputError, match=said):
         looped([], 1, **tuning)
+
+
+@pytest.mark.parametrize(
+    ("moved", "strategy"), [("recycle_ratio", "fixed-flows"), ("recycle_flow", "flow-paced")]
+)
+def test_a_loop_and_a_strategy_cannot_share_the_recycle(moved, strategy):
+    loop = {"measure": "aeration.mlss", "move": f"clarifier.{moved}", "gain": 1, "integral_time": 1}
+    with pytest.raises(fs.InputError, match="one follows from the other"):
+        fs.simulate(textbook_plant(), duration=1, loops=[loop], strategy=strategy)

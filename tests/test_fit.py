@@ -232,3 +232,31 @@ def test_a_bare_case_is_told_what_to_add():
     answer = run("fit", CASES / "textbook.toml")
     assert answer.exit_code == 2
     assert "--record lab.csv" in answer.stderr
+
+
+def test_a_time_series_that_no_plant_could_take_is_not_fitted():
+    record = pd.DataFrame(
+        {"time": [0, 1, 2], "influent.tkn": [45, 10, 45], "effluent.S_NH": [1, 2, 1]}
+    )
+    found = fs.fit(fs.train("mle"), records=record, estimate="kinetics.mu_A")
+    assert found.status == "failed"
+    assert "At 1 d, influent.tkn is less than its ammonia" in found.reason
+
+
+def test_an_index_of_times_is_never_taken_for_steady_runs():
+    columns = {"influent.substrate": [175, 400, 400], "aeration.mlss": [1500, 1600, 1900]}
+    by_index = fs.fit(textbook_plant(), records=pd.DataFrame(columns, index=[0, 0.5, 1]))
+    by_column = fs.fit(textbook_plant(), records=pd.DataFrame({"time": [0, 0.5, 1], **columns}))
+    assert by_index.table.equals(by_column.table)
+    dates = ["2024-01-01", "2024-01-02", "2024-01-03"]
+    with pytest.raises(fs.InputError, match="to_datetime"):
+        fs.fit(textbook_plant(), records=pd.DataFrame(columns, index=dates))
+
+
+def test_a_file_on_the_command_line_gives_a_calibrated_case(tmp_path):
+    record, calibrated = tmp_path / "lab.csv", tmp_path / "calibrated.toml"
+    rows = (f"{srt},{50 * (1 + 0.06 * srt) / (2.94 * srt - 1)}\n" for srt in (2, 4, 8))
+    record.write_text("plant.srt (d),effluent.substrate (mg/L)\n" + "".join(rows))
+    options = ("--record", record, "--estimate", "kinetics.half_saturation")
+    assert run("fit", CASES / "textbook.toml", *options, "--output", calibrated).exit_code == 0
+    assert fs.load(calibrated).given["kinetics.half_saturation"] == approx(50, rel=1e-5)

@@ -157,3 +157,12 @@ def test_a_limit_equal_to_the_clarifiers_given_effluent_costs_nothing(train):
     just_over = plant.optimize({"clarifier.effluent_solids": 15.01})
     assert just_over.status == "infeasible"
     assert "effluent.tss cannot be held" in just_over.reason
+
+
+def test_only_the_limit_that_is_out_of_reach_is_blamed():
+    plant = fs.train("mle")
+    plant.limit("plant.volume", max=100)
+    result = plant.optimize()
+    assert [each.path for each in result.limits] == ["plant.volume"]
+    least = fs.train("mle").optimize(minimize="plant.volume")["plant.volume"]
+    assert result.limits[0].value == pytest.approx(least, rel=1e-4)

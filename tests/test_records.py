@@ -326,3 +326,27 @@ def test_the_bsm1_dry_weather_file_gives_the_published_mean_influent():
     assert {name: loads[f"influent.{name}"] for name in published} == pytest.approx(
         published, abs=0.005
     )
+
+
+@pytest.mark.parametrize("second", ["Date,BOD (mg/L),Flow (m³/d)", "Date,Flow (L/s),BOD (mg/L)"])
+def test_a_second_header_that_differs_is_refused(read, second):
+    with pytest.raises(fs.InputError, match="row 5 is a second header"):
+        read(f"{HEADER}{ROWS}{second}\n2024-03-13,420,1200\n")
+
+
+def test_a_second_header_that_differs_only_in_capitals_is_skipped(read):
+    record = read(f"{HEADER}{ROWS}{HEADER.upper()}2024-03-13,420,1200\n")
+    assert record.table[FLOW].tolist() == [12020, 9500, 12445, 420]
+
+
+@pytest.mark.parametrize(
+    ("header", "times"),
+    [
+        ("Date,Hour", ["2024-01-13,0", "2024-01-13,6", "2024-01-14,0"]),
+        ("Year,Month,Day,Hour", ["2024,1,13,0", "2024,1,13,6", "2024,1,14,0"]),
+        ("Date,Time", ["2024-01-13,00:00", ",06:00", "2024-01-14,00:00"]),
+    ],
+)
+def test_hours_are_joined_to_their_date(read, header, times):
+    rows = "".join(f"{each},1000,200\n" for each in times)
+    assert read(f"{header},Flow (m3/d),BOD (mg/L)\n{rows}").table.index.tolist() == [0, 0.25, 1]

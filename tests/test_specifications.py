@@ -234,3 +234,9 @@ def test_an_implausible_computed_value_earns_a_warning():
     result = plant.solve({"clarifier.recycle_ratio": None, "clarifier.underflow_solids": thin})
     assert result["clarifier.recycle_ratio"] > 90
     assert "clarifier.recycle_ratio comes out as" in result.warnings[0]
+
+
+def test_a_volume_that_lost_its_thousands_is_pointed_out():
+    slip = {"aeration.volume": "4.800 m3"}
+    assert "Check the volumes" in textbook_plant().solve(slip).warnings[0]
+    assert "Check the volumes" in fs.train("complete-mix").solve(slip).reason

@@ -234,3 +234,11 @@ def test_mistakes_in_the_command_are_named(options, said):
     answer = run("uncertainty", CASES / "textbook.toml", *options)
     assert answer.exit_code == 2
     assert said in answer.stderr
+
+
+def test_what_the_design_chooses_is_not_uncertain_by_default():
+    plant = textbook_plant()
+    plant.tables["optimize"] = {"vary": {"influent.flow": [5000, 20000], "plant.srt": [2, 30]}}
+    sized = fs.reliable_design(plant, 0.5, samples=10)
+    assert "influent.substrate" in sized.to_dict()["inputs"]
+    assert "influent.flow" not in sized.to_dict()["inputs"]

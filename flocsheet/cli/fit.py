@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from flocsheet.cli.record_files import add_record_files
 from flocsheet.cli.run import Shown, case_command
 
 if TYPE_CHECKING:
@@ -35,18 +35,9 @@ def fit(
     Example:
       flocsheet fit plant.toml --record may.csv --judge june.csv --estimate kinetics.growth_yield
     """
-    from flocsheet.cli.outputs import check_outputs
-    from flocsheet.files.records import read_record
     from flocsheet.report.fit import fit_blocks
     from flocsheet.studies.fit import fit
 
-    named = (*(record or ()), *(judge or ()))
-    files = [each for each in named if each not in plant.records and Path(each).suffix]
-    report, output, plot = (
-        Path(name) if (name := context.params[flag]) else None
-        for flag in ("report", "output", "plot")
-    )
-    check_outputs(report, output, plot, [Path(each) for each in files])
-    plant.records = {**plant.records, **{each: read_record(plant, each) for each in files}}
+    add_record_files(plant, context, [*(record or ()), *(judge or ())])
     answer = fit(plant, estimate=estimate or None, records=record or None, judge=judge or None)
     return Shown(answer, lambda: fit_blocks(answer), answer.result)

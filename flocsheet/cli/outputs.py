@@ -82,7 +82,10 @@ def _output(plant: Plant, shown: Shown, path: Path) -> str | bytes:
         raise NoSolutionError
     if shown.design is None:
         raise InputError(f"{path}: this answer is not one design. Write .csv, .xlsx or .json.")
-    return case_text(shown.design.plant, path)
+    design = shown.design.plant
+    own = design.tables.get("records", {})  # not the files named on the command line
+    design.records = {name: each for name, each in design.records.items() if name in own}
+    return case_text(design, path)
 
 
 def _plot(plant: Plant, shown: Shown, path: Path) -> bytes:

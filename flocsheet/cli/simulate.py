@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from flocsheet.cli.record_files import add_record_files
 from flocsheet.cli.run import Shown, case_command
 
 if TYPE_CHECKING:
@@ -17,10 +18,11 @@ _Time = Annotated[str | None, typer.Option(metavar="TIME", help="Replaces this k
 @case_command
 def simulate(
     plant: Plant,
+    context: typer.Context,
     duration: _Time = None,
     interval: _Time = None,
     record: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Replay this record of the case.")
+        str | None, typer.Option(metavar="NAME|FILE", help="Replay this record or file.")
     ] = None,
     strategy: Annotated[
         str | None, typer.Option(metavar="NAME", help="Operate the plant in this way.")
@@ -43,6 +45,8 @@ def simulate(
     from flocsheet.report.simulate import simulate_blocks
     from flocsheet.studies.simulate import simulate as run
 
+    if record:
+        add_record_files(plant, context, [record])
     answer = run(
         plant,
         duration=duration,

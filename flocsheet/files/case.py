@@ -105,6 +105,11 @@ def from_dict(
 
 
 def _parse(text: str, place: str) -> dict[str, Any]:
+    if text.lstrip().startswith("{"):
+        raise InputError(
+            f"{place}: is JSON, but a case is TOML. Write a design with --output FILE.toml, or "
+            "open a saved result in Python with flocsheet.load_result."
+        )
     try:
         data = tomllib.loads(text.replace("\xa0", " "))  # as pasted from a web page
         _check_depth(data, 12)

@@ -212,6 +212,8 @@ class Flowsheet:
             return f"{path}: the plant has no part named '{owner}'. {suggest(owner, self.parts)}"
         if type(self.parts[owner]) is Unit:
             return f"{path}: cannot be checked until {owner}.type is right."
+        if name in (option.name for option in self.parts[owner].options):
+            return f"{path}: is an option, not a quantity. Set it in the case, or with --set."
         for option in self.parts[owner].options:
             for choice in option.choices or (True,) * isinstance(option.default, bool):
                 other = _with_valid_options(self.parts[owner]).changed({option.name: choice})

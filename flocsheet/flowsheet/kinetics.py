@@ -124,6 +124,7 @@ class Kinetics(Part):
                 each.unit,
                 each.description,
                 typical=each.start or 10.0,
+                plausible=(0, 60) if (each.role, each.unit) == ("alkalinity", "mol/m3") else None,
                 headline=not prefix and each.role in ("substrate", "ammonia", "nitrate"),
             )
             for each in self.tracked

@@ -97,7 +97,7 @@ def read_number(text: str) -> float:
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", digits):
         raise MeasureError(
             f"'{text}' is ambiguous: the comma may mark thousands or decimals. "
-            f"Write {digits.replace(',', '')} or {digits.replace(',', '.')}"
+            f"Write {digits.replace(',', '')} or {digits.replace(',', '.')}, with a decimal point"
         )
     if re.fullmatch(r"[-+]?\d{1,3}((,\d{3}){2,}|(,\d{3})+\.\d*)", digits):
         digits = digits.replace(",", "")
@@ -132,8 +132,9 @@ def convert(value: Any, unit: str, to: str) -> Any:
 def _conversion(unit: str, to: str) -> tuple[float, float]:
     if unit == to:
         return 1.0, 0.0
+    other = "mg/L as CaCO3" if to == "mol/m3" else "another unit of that kind"
     mismatch = MeasureError(
-        f"'{unit}' cannot be converted to {to}. Use {to} or another unit of that kind"
+        f"'{unit}' cannot be converted to {to}. Use {to} or {other}"
         if to
         else f"this is a plain number, not one in '{unit}'. Write it like 0.5 or \"50 %\""
     )

@@ -8,7 +8,7 @@ import networkx as nx
 
 from flocsheet.flowsheet.builder import Builder
 from flocsheet.flowsheet.kinetics import CONSERVED, Kinetics
-from flocsheet.flowsheet.part import Part
+from flocsheet.flowsheet.part import Part, Readings
 from flocsheet.flowsheet.quantity import Quantity
 from flocsheet.flowsheet.smooth import TINY, Expr
 from flocsheet.flowsheet.stream import Stream
@@ -24,7 +24,15 @@ class Totals(Part):
         Quantity("flow", "m3/d", "Total influent", positive=True, settles="load", headline=True),
         Quantity("bod_load", "kg/d", "BOD applied to the tanks", settles="load"),
         Quantity("volume", "m3", "Volume of all tanks", settles="size", built=True, headline=True),
-        Quantity("hrt", "d", "Tank volume / influent", settles="size", headline=True, shown=HOURS),
+        Quantity(
+            "hrt",
+            "d",
+            "Tank volume / influent",
+            plausible=(0.01, 200),
+            settles="size",
+            headline=True,
+            shown=HOURS,
+        ),
         Quantity(
             "srt",
             "d",
@@ -96,6 +104,15 @@ class Totals(Part):
             b.report("food_to_mass", 1000 * load / sum(t.volume * t.mlvss for t in tanks))
             b.report("volumetric_loading", load / volume)
         _close_balances(b, fed, leaving)
+
+    def review(self, readings: Readings) -> Iterable[str]:
+        hrt = readings.flowsheet.quantities["plant.hrt"]
+        low, high = hrt.plausible or (0, 0)
+        if 0 < readings["hrt"] < low or readings["hrt"] > high:
+            yield (
+                f"plant.hrt is {hrt.say(readings['hrt'])}, which is implausible. Check the volumes "
+                "and the flow, and their units."
+            )
 
 
 def _share_from_tanks(b: Builder, graph: nx.MultiDiGraph, name: str, *after: str) -> Expr:

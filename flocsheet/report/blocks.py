@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 class Note:
     text: str
     tone: str = "plain"
-    """plain, title, good, warning or bad."""
+    """plain, title, good, warning or bad; or hint, which is for the terminal alone."""
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,8 @@ def result_page(result: Result) -> str:
 
 def page(case: Flowsheet, answer: Any, blocks: Sequence[Block], design: Result | None) -> str:
     """`blocks` show a study's `answer`; `design` is the solved plant to describe after them."""
-    about, blocks = [], list(blocks)
+    about = []
+    blocks = [each for each in blocks if not (isinstance(each, Note) and each.tone == "hint")]
     if blocks and isinstance(first := blocks[0], Note) and first.tone == "title":
         said = first.text.removeprefix(f"{case.name}: ")
         about, blocks = [said[:1].upper() + said[1:] if said != first.text else said], blocks[1:]

@@ -154,5 +154,7 @@ def _grid(view: SweepView) -> list[Block]:
     return [
         Table(title, heads, rows, "r" * len(heads)),
         *([Note(f"Letters mark broken limits: {key}.")] if letters else []),
-        Note("--plot FILE.png draws the whole map, and --output FILE.csv writes every point."),
+        Note(
+            "--plot FILE.png draws the whole map, and --output FILE.csv writes every point.", "hint"
+        ),
     ]

@@ -15,7 +15,7 @@ order, and may repeat. At a step's own time, the step has been made. The first a
 values for any given quantities, as in `Simulator.solve`; the run starts from the steady state that
 they lead to. The slopes are forward sensitivities, and include the shift of that start and of any
 sizes computed there. Build a `Response` once and call it often: it compiles on first use. With no
-steady state, or if the integration fails, it raises `NoSolutionError`.
+steady state, impossible inputs or a failed integration, it raises `NoSolutionError`.
 """
 
 from __future__ import annotations
@@ -30,6 +30,7 @@ import casadi as ca
 import numpy as np
 
 from flocsheet.flowsheet.errors import InputError, NoSolutionError
+from flocsheet.solvers.integrate_faults import InputCheck, refuse
 from flocsheet.solvers.integrate_model import Dynamics
 from flocsheet.solvers.integrate_schedule import Leg, Schedule, place
 from flocsheet.solvers.interrupts import interruptible
@@ -180,11 +181,14 @@ class Response:
         point, wanted = steady_start(self.simulator, numbers)
         if self._compiled is None:
             self._compiled = self._compile(point)
-        run, arguments = self._compiled, [point.x, point.p, wanted]
+        (run, check, times), arguments = self._compiled, [point.x, point.p, wanted]
         with integrating(0, self.times.max()):
-            values = run(*arguments)
-            seeds = self._steady_slopes(point, by) if by else []
-            slopes = run.forward(len(by))(*arguments, values, *seeds).full() if by else np.zeros(0)
+            values, checked = run(*arguments)
+            refuse(times, check.faults(checked.full()))
+            slopes = np.zeros(0)
+            if by:
+                seeds = self._steady_slopes(point, by)
+                slopes = run.forward(len(by))(*arguments, values, checked, *seeds)[0].full()
         shape = len(self.times), len(self.outputs)
         found = values.full().reshape(shape), slopes.reshape(*shape, len(by))
         if not all(np.isfinite(each).all() for each in found):
@@ -200,7 +204,9 @@ class Response:
                 self.simulator.flowsheet.quantity(path)
                 raise InputError(f"{path}: this plant does not compute it. Choose another.")
         integrator = Integrator(model, self.tolerance)
-        read = model.function(model.quantities(self.outputs))
+        check = InputCheck(model, model.steady.values(point)["plant.flow"])
+        count = len(self.outputs)
+        read = model.function(ca.vertcat(model.quantities(self.outputs), check.sampled))
         arguments = model.start.mx_in()
         y, p = model.start(*arguments)
         grid, readings = [], []
@@ -209,8 +215,9 @@ class Response:
             grid.append(leg.times)
             readings.append(read.map(len(leg.times))(ys, p_now, leg.values))
             y = ys[:, -1]
-        chosen = ca.hcat(readings)[:, place(np.concatenate(grid), self.times).tolist()]
-        return ca.Function("response", arguments, [ca.vec(chosen)])
+        found, times = ca.hcat(readings), np.concatenate(grid)
+        chosen = found[:count, place(times, self.times).tolist()]
+        return ca.Function("response", arguments, [ca.vec(chosen), found[count:, :]]), check, times
 
     def _steady_slopes(self, point: Point, by: Sequence[str]) -> list[Array]:
         """How the steady x, p and target values move with each quantity, the targets being held."""

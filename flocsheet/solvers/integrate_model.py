@@ -41,8 +41,7 @@ class Dynamics:
         self.steady, self.driven = simulator.system, list(driven)
         laws = [*laws, *own_laws(self.steady.assembly, laws)]
         handles = [handle for law in laws for handle in law.handles]
-        if twice := [each for each in handles if handles.count(each) > 1]:
-            raise InputError(f"{twice[0]}: two controls would move it. Remove one of them.")
+        _check_handles(self.steady.assembly, handles)
         values = self.steady.values(point)
         flowsheet = _as_built(simulator, values, handles)
         self.assembly = assembly = assemble(flowsheet, dynamic=True)
@@ -227,6 +226,18 @@ def _rivals(assembly: Assembly, path: str) -> list[str]:
     ]
 
 
+def _check_handles(steady: Assembly, handles: list[str]) -> None:
+    for path in handles:
+        if handles.count(path) > 1:
+            raise InputError(f"{path}: two controls would move it. Remove one of them.")
+        for other in _rivals(steady, path) if path in steady.outputs else ():
+            if other in handles:
+                raise InputError(
+                    f"{path} and {other}: one follows from the other, so two controls cannot "
+                    "move them. Remove one; in a cascade, keep the outer loop."
+                )
+
+
 def _as_built(simulator: Simulator, values: dict[str, float], handles: list[str]) -> Flowsheet:
     """The flowsheet with its sizes, and the quantities that control moves, given as inputs."""
     steady = simulator.system.assembly
@@ -238,8 +249,8 @@ def _as_built(simulator: Simulator, values: dict[str, float], handles: list[str]
             changes.update({**dict.fromkeys(rivals), path: values[path]})
         elif path in handles and path not in steady.inputs:
             raise InputError(
-                f"{path}: follows from the plant's state, so control cannot move it. Name a "
-                "quantity that could be given, such as a flow or a kla."
+                f"{path}: follows from the plant's state, so control cannot move it. Name "
+                "something that an operator sets, such as a flow or a kla."
             )
     if not changes:
         return simulator.flowsheet

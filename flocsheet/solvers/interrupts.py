@@ -9,23 +9,27 @@ from contextlib import contextmanager
 from typing import Any
 
 
+class _Ear:
+    heard = False
+
+    def __call__(self, *_: Any) -> None:
+        self.heard = True
+        raise KeyboardInterrupt
+
+
 @contextmanager
 def interruptible() -> Iterator[None]:
     """CasADi turns Ctrl-C inside a solver into a failed solve. Make it an interruption again."""
     is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    outer = signal.getsignal(signal.SIGINT)
+    if not is_main or not (outer is signal.default_int_handler or isinstance(outer, _Ear)):
         yield
         return
-    heard = []
-
-    def hear(*_: Any) -> None:
-        heard.append(True)
-        raise KeyboardInterrupt
-
-    signal.signal(signal.SIGINT, hear)
+    ear = outer if isinstance(outer, _Ear) else _Ear()
+    signal.signal(signal.SIGINT, ear)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        if heard:
+        signal.signal(signal.SIGINT, outer)
+        if ear.heard:
             raise KeyboardInterrupt

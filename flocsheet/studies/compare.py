@@ -134,7 +134,8 @@ def compare_trains(
     if best.ok:
         return Comparison(best.status, "", tuple(warnings), best, ranked, paths)
     status = "infeasible" if any(r.status == "infeasible" for r in results.values()) else "failed"
-    said = f"No train meets the limits. For {first}: {best.reason}"
+    verdict = "meets the limits" if status == "infeasible" else "has a design"
+    said = f"No train {verdict}. For {first}: {best.reason}"
     return Comparison(status, said, tuple(warnings), best, ranked, paths)
 
 

@@ -79,6 +79,8 @@ def _read_one(flowsheet: Flowsheet, name: str, written: Any, needs_unit: bool) -
     place, problems = f"conditions.{name}", Problems()
     if name == BASE or not name.strip():
         raise InputError(f"{place}: choose another name; '{BASE}' is the case as written.")
+    if name in ("unit", "year"):
+        raise InputError(f"{place}: choose another name; the answer has a column called '{name}'.")
     table = _ConditionTable.read(written, place)
     changes: dict[str, Any] = {}
     warnings: tuple[str, ...] = ()

@@ -43,10 +43,15 @@ _LEAST_SHARE = 1e-4  # so that a condition with no share of the year is still ru
 
 
 class DesignProblem:
-    """With `elastic`, limits may be broken, and the sum of the relative breaches is minimised."""
+    """With `elastic`, limits may be broken, and the sum of the relative breaches is minimised.
 
-    def __init__(self, cases: LoadCases, start: Sequence[Run], *, elastic: bool = False) -> None:
-        self.cases, self.elastic = cases, elastic
+    With `yielding` too, only the limits on that path may be.
+    """
+
+    def __init__(
+        self, cases: LoadCases, start: Sequence[Run], *, elastic: bool = False, yielding: str = ""
+    ) -> None:
+        self.cases, self.elastic, self._yielding = cases, elastic, yielding
         self.model = model = ConcreteModel(name="design")
         model.cases = Block(range(len(start)))
         self.assemblies: list[Assembly] = []
@@ -113,7 +118,7 @@ class DesignProblem:
             if limit.path in stuck:
                 excess -= 0.9 * LIMIT_TOLERANCE + _ROUNDING_ROOM * (block.smoothing**2 - SHARP**2)
             block.limit[n] = (None, excess - block.breach[n], 0)
-            if self.elastic:
+            if self.elastic and self._yielding in ("", limit.path):
                 block.breach[n].set_value(max(limit.excess(at_start[limit.path]), 0.0))
                 breaches += (_OWN_LIMIT_WEIGHT if limit in own else 1.0) * block.breach[n]
             else:

@@ -103,7 +103,7 @@ class Duty:
             }
 
         own = (each for each in starter.limits if not each.path.startswith("effluent."))
-        tables = {"limits": limits_table(own) | known(self.limits), "optimize": {"vary": vary}}
+        tables = {"limits": known(limits_table(own) | self.limits), "optimize": {"vary": vary}}
         conditions = {
             name: {**each, "set": known(each["set"]), "limits": known(each["limits"])}
             for name, each in self._conditions.items()

@@ -46,7 +46,7 @@ class Run:
 
     @cached_property
     def result(self) -> Result:
-        return Reviewer.of(self.case.simulator).result(self.outcome, self.numbers)
+        return Reviewer.of(self.case.simulator).result(self.outcome, self.numbers, typed=False)
 
     def values(self) -> dict[str, float]:
         """With no answer, those of the nearest plant that was found."""

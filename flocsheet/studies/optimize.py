@@ -7,12 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from flocsheet.flowsheet.errors import InputError, listed
+from flocsheet.flowsheet.errors import InputError
 from flocsheet.flowsheet.flowsheet import Changes, Flowsheet
 from flocsheet.result import Decision, Frozen, Optimum, Result
 from flocsheet.solvers.forward import lost_populations, washed_out
 from flocsheet.solvers.nlp import Verdict, check_solver
 from flocsheet.solvers.simulator import Simulator
+from flocsheet.studies.breaches import excesses, total_excess, where, why_not
 from flocsheet.studies.brief import Brief, read_brief
 from flocsheet.studies.conditions import Condition, conditions_of
 from flocsheet.studies.design_problem import DesignProblem
@@ -108,7 +109,7 @@ class _Optimizer:
         nearest: list[Run] = []
         trouble = "no design between the bounds could be solved"
         if stuck := next((run for run in self.start if run.result.reason), None):
-            trouble += f"; at the start{self._where(stuck)}: {stuck.result.reason}"
+            trouble += f"; at the start{where(self.cases, stuck)}: {stuck.result.reason}"
         starts = self._starts()
         for tries, start in enumerate(starts):
             best, trouble = self._descend(start)
@@ -118,7 +119,7 @@ class _Optimizer:
             if best:
                 return self._second_opinion(best, start, starts)
             if closest:
-                nearest = min(filter(None, (nearest, closest)), key=_breach)
+                nearest = min(filter(None, (nearest, closest)), key=total_excess)
                 if tries and not _meet_limits(nearest):  # two searches found the limits too far
                     break
         case = self.cases.as_written
@@ -127,8 +128,9 @@ class _Optimizer:
         if not nearest or _meet_limits(nearest):
             said = f"No optimum was found: {trouble.rstrip('.')}. Check the start and the bounds."
             return Found(Result("failed", case, reason=said))
+        nearest = nearest if self._dead else self._culprit_alone(nearest)
         broken = tuple(each for run in nearest for each in run.result.limits if not each.met)
-        return Found(Result("infeasible", case, reason=self._why_not(nearest), limits=broken))
+        return Found(Result("infeasible", case, reason=why_not(self.cases, nearest), limits=broken))
 
     def _second_opinion(self, best: Found, start: list[Run], others: Iterator[list[Run]]) -> Found:
         """Many decisions make for several valleys, and a poor start falls into any of them."""
@@ -152,7 +154,7 @@ class _Optimizer:
             elif all(run.result.ok for run in runs):
                 dead.append(runs)
         if len(dead) == len(_STARTS):
-            self._dead = min(dead, key=_breach)
+            self._dead = min(dead, key=total_excess)
         yield from poor
 
     def _descend(self, start: list[Run]) -> tuple[Found | None, str]:
@@ -171,8 +173,16 @@ class _Optimizer:
         result = year_result(self.cases, runs, results) if len(runs) > 1 else results[0]
         return Found(result, problem, verdict, objective), ""
 
-    def _least_breach(self, start: list[Run]) -> list[Run]:
-        problem = DesignProblem(self.cases, start, elastic=True)
+    def _culprit_alone(self, nearest: list[Run]) -> list[Run]:
+        """A compromise also breaks limits that could be met. Try giving way on the worst alone."""
+        broken = excesses(nearest)
+        if len(broken) == 1:
+            return nearest
+        alone = self._least_breach(nearest, max(broken, key=broken.__getitem__))
+        return alone if len(excesses(alone)) == 1 else nearest
+
+    def _least_breach(self, start: list[Run], yielding: str = "") -> list[Run]:
+        problem = DesignProblem(self.cases, start, elastic=True, yielding=yielding)
         if not problem.solve(self.solver).converged:
             return []
         runs = self.cases.solve(problem.design())
@@ -209,30 +219,6 @@ class _Optimizer:
         status = "optimal" if result.status == "solved" else result.status
         return replace(result, status=status, limits=tuple(limits), optimum=optimum)
 
-    def _where(self, run: Run) -> str:
-        return f" in condition '{run.case.name}'" if len(self.start) > 1 else ""
-
-    def _why_not(self, nearest: list[Run]) -> str:
-        lines, pinned = [], list[str]()
-        for run in nearest:
-            broken = [each for each in run.result.limits if not each.met]
-            for check in broken:
-                say = run.result.case.quantities[check.path].say
-                reached = "undefined" if check.value is None else say(check.value)
-                lines.append(
-                    f"{check.path} cannot be held to its {check.side} of {say(check.bound)}"
-                    f"{self._where(run)}: the nearest that can be reached is {reached}."
-                )
-            if broken and run.result.status == "washout":
-                lines.append("No biomass survives there: allow a longer sludge age.")
-            for path, ends in self.cases.brief.bounds.items():
-                if broken and {**nearest[0].numbers, **run.numbers}[path] in ends:
-                    pinned += [path] * (path not in pinned)
-        if sum(not each.met for run in nearest for each in run.result.limits) > 1:
-            lines.insert(0, "The limits cannot all be met at once, though some might be alone.")
-        widen = f", or widen the bounds of {listed(pinned, 'or')}" if pinned else ""
-        return " ".join([*lines, f"Ease the limit{widen}."])
-
 
 def _between(case: LoadCase, share: float | None) -> dict[str, float]:
     """A design this far from mean to generous; with None, the case's own, within the bounds."""
@@ -258,11 +244,3 @@ def _health(run: Run) -> int:
 
 def _meet_limits(runs: list[Run]) -> bool:
     return all(run.result.meets_limits for run in runs)
-
-
-def _breach(runs: list[Run]) -> float:
-    return sum(
-        1e9 if check.value is None else max(limit.excess(check.value), 0)
-        for run in runs
-        for limit, check in zip(run.case.limits, run.result.limits, strict=True)
-    )

@@ -96,8 +96,9 @@ def reliable_design(
 ) -> ReliableDesign:
     """Choose what `[optimize.vary]` lists so that this share of samples meets every limit."""
     runner, target = Runner(jobs, scheduler, checkpoint, progress), _read_share(reliability)
+    varied = read_brief(plant, plant.tables.get("optimize", {})).bounds
     plant, sampling, warnings = planned(
-        plant, inputs=inputs, outputs=outputs, samples=samples, seed=seed
+        plant, varied, inputs=inputs, outputs=outputs, samples=samples, seed=seed
     )
     _check(plant, sampling)
     nominal = optimize_over(plant, ())

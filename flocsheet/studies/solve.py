@@ -96,9 +96,13 @@ class Reviewer:
             memo[cls] = cls(simulator)
         return memo[cls]
 
-    def result(self, outcome: Outcome, numbers: Mapping[str, float]) -> Result:
+    def result(
+        self, outcome: Outcome, numbers: Mapping[str, float], *, typed: bool = True
+    ) -> Result:
+        """`typed` numbers come from a user, and are checked for slips of units."""
         flowsheet, changes = self.flowsheet, Frozen(numbers)
-        slips = tuple(self._slips(numbers))
+        written = {**flowsheet.given, **(numbers if typed else {})}
+        slips = tuple(self._slips(written))
         if outcome.point is None or outcome.evaluated is None:
             reason = outcome.reason
             if outcome.point is not None and (
@@ -160,8 +164,8 @@ class Reviewer:
                     f"to {quantity.say(quantity.plausible[1])} is usual. Check what is given."
                 )
 
-    def _slips(self, numbers: Mapping[str, float]) -> Iterator[str]:
-        for path, value in {**self.flowsheet.given, **numbers}.items():
+    def _slips(self, written: Mapping[str, float | None]) -> Iterator[str]:
+        for path, value in written.items():
             quantity = self.flowsheet.quantities[path]
             if value and quantity.plausible:
                 low, high = quantity.plausible

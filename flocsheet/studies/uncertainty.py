@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
@@ -185,11 +185,18 @@ def uncertainty(
     return sampled(plant, sampling, runner, warnings)
 
 
-def planned(plant: Flowsheet, **arguments: Any) -> tuple[Flowsheet, Sampling, list[str]]:
-    """The plant to sample, how to sample it, and warnings about what was assumed."""
+def planned(
+    plant: Flowsheet, decided: Container[str] = (), **arguments: Any
+) -> tuple[Flowsheet, Sampling, list[str]]:
+    """The plant to sample, how to sample it, and warnings about what was assumed.
+
+    What is `decided` by the study is left out of the usual inputs.
+    """
     asked = read_uncertainty(plant, overridden(plant, "uncertainty", **arguments))
     plant, warnings = without_conditions(plant)
-    inputs = asked.inputs or usual_distributions(plant)
+    inputs = asked.inputs or {
+        path: each for path, each in usual_distributions(plant).items() if path not in decided
+    }
     if not inputs:
         raise InputError(
             'uncertainty.inputs: nothing is uncertain. Add a line such as "influent.flow" = '

@@ -145,8 +145,26 @@ def _skip_asides(sheet: Sheet, top: Sequence[Sequence[Cell]]) -> None:
             or not (any(map(is_value, row)) or all(map(is_gap, row)))
         )
     ]
+    for index in asides if top else ():
+        if _is_other_header(sheet.rows[index], top):
+            raise InputError(
+                f"row {sheet.lines[index]} is a second header, with other columns or units than "
+                "the first. Make the parts alike, or save each as a file of its own."
+            )
     if asides:
         sheet.skip(asides, f"totals or remarks, such as {labels[asides[0]]!r:.40}")
+
+
+def _is_other_header(row: Sequence[Cell], top: Sequence[Sequence[Cell]]) -> bool:
+    """As where two exports are pasted together."""
+
+    def spelt(cells: Sequence[Cell]) -> dict[int, str]:
+        return {n: folded(plain(cell)) for n, cell in enumerate(cells) if cell != ""}
+
+    if spelt(row) in map(spelt, top):
+        return False
+    names, own = ({folded(read_header(c).name) for c in each if c != ""} for each in (top[0], row))
+    return len(names & own) >= min(2, len(names)) or (len(top) > 1 and _is_units(row, surely=True))
 
 
 def _check_widths(sheet: Sheet, width: int, separator: str) -> None:

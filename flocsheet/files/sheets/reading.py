@@ -139,7 +139,10 @@ class Reading:
             own = self.sheet.headers[index].unit_like(wanted)
         except InputError as error:
             if told is None:
-                raise InputError(f"{error} Or give it in the case, as {remedy}.") from None
+                raise InputError(
+                    f"{error} Correct the header, or convert the column. If its numbers are "
+                    f"already in {wanted or 'no unit'}, say so in the case, as {remedy}."
+                ) from None
             own = None
         if told is not None:
             try:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flocsheet.files.sheets.dates import DAY, ORDERS, Moment, read_dates, read_moment
-from flocsheet.files.sheets.grid import plain
+from flocsheet.files.sheets.grid import on_rows, plain
 from flocsheet.files.sheets.headers import folded
 from flocsheet.files.sheets.layout import Sheet
 from flocsheet.files.sheets.numbers import is_gap, is_number
@@ -20,6 +20,7 @@ UNIT_NAMES = ("day", "days", "hour", "hours", "minutes", "seconds")
 _TIME_NAMES = ("time", "t", "elapsed", "elapsedtime", *UNIT_NAMES, *DATE_NAMES)
 _SERIAL_ZERO = dt.datetime(1899, 12, 30)  # of a spreadsheet's dates
 _SAMPLE = 50  # rows
+_HOUR = r"[01]?[0-9]|2[0-4]"
 
 
 def find_time(sheet: Sheet, taken: Sequence[int]) -> list[int]:
@@ -28,8 +29,9 @@ def find_time(sheet: Sheet, taken: Sequence[int]) -> list[int]:
     kinds = {index: _kind(sheet, index) for index in free}
     names = {index: folded(sheet.headers[index].name) for index in free}
     parts = [i for each in ("year", "month", "day") for i in free if names[i] == each]
+    hours = [i for i in free if names[i] in ("hour", "hr") and _is_hour_of_day(sheet, i)]
     if [names[i] for i in parts] == ["year", "month", "day"] and "date" not in kinds.values():
-        return parts + [i for i in free if kinds[i] == "clock"][:1]
+        return parts + ([i for i in free if kinds[i] == "clock"] or hours)[:1]
     dates = [i for i in free if kinds[i] == "date" or names[i] in DATE_NAMES]
     clocks = [i for i in free if kinds[i] == "clock" and i not in dates]
     elapsed = [i for i in free if kinds[i] == "number" and names[i] in _TIME_NAMES]
@@ -42,7 +44,13 @@ def find_time(sheet: Sheet, taken: Sequence[int]) -> list[int]:
             f"columns {listed(str(each + 1) for each in found)} could each be the time. "
             f"Choose one, as time = {found[0] + 1}, or set time = false."
         )
+    if dates and not clocks and not any(":" in plain(cell) for cell in sheet.column(dates[0])):
+        clocks = hours
     return dates + clocks[:1] if dates and len(clocks) == 1 else found
+
+
+def _is_hour_of_day(sheet: Sheet, index: int) -> bool:
+    return all(re.fullmatch(_HOUR, plain(cell)) for cell in sheet.column(index))
 
 
 def _kind(sheet: Sheet, index: int) -> str:
@@ -100,7 +108,13 @@ def _moments(sheet: Sheet, indices: Sequence[int]) -> tuple[list[Moment | None],
     if dates != columns[0]:
         sheet.notes.append("The dates are numbers, and were read as a spreadsheet's day numbers.")
     if len(columns) > 1:
-        clocks = columns[1]
+        clocks = [f"{cell}:00" if re.fullmatch(_HOUR, cell) else cell for cell in columns[1]]
+        undated = [n for n in range(1, len(dates)) if clocks[n] and not dates[n]]
+        for n in undated:  # a date written once a day, or in merged cells
+            dates[n] = dates[n - 1]
+        if undated:
+            rows = on_rows([sheet.lines[n] for n in undated])
+            sheet.notes.append(f"The date is blank on {rows}: taken as that of the row above.")
         dates = [
             f"{date.removesuffix('T00:00:00')} {clock}".strip() if date else ""
             for date, clock in zip(dates, clocks, strict=True)

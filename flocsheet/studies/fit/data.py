@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
 MOST_STEADY_RUNS = 5000
 MOST_MEASUREMENTS = 1_000_000
+_TIME_NAMES = ("t", "day", "days")
+_DATE = re.compile(r"\d+[-/.]\w+[-/.]\d+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,8 +103,13 @@ def _numbers(simulator: Simulator, name: str, table: pd.DataFrame) -> pd.DataFra
     if isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
         days = (index - index.min()) / pd.Timedelta(days=1)
         table = table.set_axis(pd.Index(days, name="time"))
-    elif index.name == "time" and not pd.api.types.is_numeric_dtype(index):
-        raise InputError(f"{name}: its times must be numbers of days, or dates.")
+    elif pd.api.types.is_numeric_dtype(index):
+        if index.name in _TIME_NAMES or (index.name is None and index.dtype.kind == "f"):
+            table = table.rename_axis("time")
+    elif index.name == "time" or any(_DATE.match(str(label)) for label in index[:1]):
+        raise InputError(
+            f"{name}: its times must be numbers of days, or dates. Use pandas.to_datetime on them."
+        )
     if not table.columns.is_unique:
         raise InputError(f"{name}: two columns have the same path. Keep one.")
     problems = Problems()

@@ -11,6 +11,7 @@ import numpy as np
 from flocsheet.flowsheet.errors import InputError, NoSolutionError, Problems, listed
 from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.result import Frozen
+from flocsheet.solvers.interrupts import interruptible
 from flocsheet.solvers.simulator import Simulator
 from flocsheet.solvers.translate import Array
 from flocsheet.studies.fit.answer import Estimate, Fit, finite
@@ -31,6 +32,7 @@ _NO_RECORDS = (
 )
 
 
+@interruptible()
 def fit(
     plant: Flowsheet,
     *,

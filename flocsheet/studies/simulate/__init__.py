@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 from flocsheet.flowsheet.errors import InputError, NoSolutionError, listed
 from flocsheet.flowsheet.flowsheet import Flowsheet
 from flocsheet.result import Frozen, Result
+from flocsheet.solvers.integrate_faults import Impossible
+from flocsheet.solvers.interrupts import interruptible
 from flocsheet.solvers.simulator import Simulator
 from flocsheet.studies.simulate.answer import Simulation
 from flocsheet.studies.simulate.plan import Plan, read_simulate
 from flocsheet.studies.simulate.run import Run
 from flocsheet.studies.simulate.strategies import strategy_laws
-from flocsheet.studies.simulate.watch import Impossible
 from flocsheet.studies.solve import solve
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ __all__ = ["Simulation", "read_simulate", "simulate"]
 Days = str | float
 
 
+@interruptible()
 def simulate(
     plant: Flowsheet,
     *,

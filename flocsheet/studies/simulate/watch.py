@@ -11,13 +11,10 @@ import numpy as np
 from flocsheet.flowsheet.errors import NoSolutionError
 from flocsheet.flowsheet.part import Readings
 from flocsheet.result import Result
+from flocsheet.solvers.integrate_faults import Faults, InputCheck, refuse
 from flocsheet.solvers.integrate_model import Dynamics
 from flocsheet.solvers.translate import Array
 from flocsheet.studies.simulate.tally import weights
-
-
-class Impossible(NoSolutionError):
-    """The plant cannot do what the run asks of it."""
 
 
 class Watch:
@@ -25,15 +22,9 @@ class Watch:
 
     def __init__(self, model: Dynamics, paths: Sequence[str], start: Result, noise: float) -> None:
         self.model, self.paths, self.case, self.noise = model, paths, start.case, noise
-        assembly, self._usual_flow = model.assembly, start["plant.flow"]
-        self._flows = [each for each in assembly.unknowns.values() if each.is_flow]
-        parts = [
-            model.expressions(each.variable for each in self._flows),
-            model.expressions(margin for margin, _ in assembly.requirements),
-            model.demands != model.settings,
-        ]
-        self.sampled = ca.vcat(parts)
-        self._splits = np.cumsum([each.numel() for each in parts[:-1]])
+        assembly, self._inputs = model.assembly, InputCheck(model, start["plant.flow"])
+        self.sampled = ca.vertcat(self._inputs.sampled, model.demands != model.settings)
+        self._split = self._inputs.sampled.numel()
         self._enforced = [n for n, path in enumerate(paths) if assembly.quantities[path].enforced]
         self._at_limit = np.zeros(len(model.controls))
         self._said = {_wording(each): "" for each in start.warnings}
@@ -49,12 +40,12 @@ class Watch:
                 )
 
     def check_inputs(self, times: Array, samples: Array) -> None:
-        _refuse(times, self._bad_inputs(samples))
+        refuse(times, self._inputs.faults(samples[: self._split]))
 
     def add(self, times: Array, samples: Array, values: Array, states: Array) -> None:
-        _refuse(times, self._bad_inputs(samples) or self._out_of_bounds(values))
+        refuse(times, self._inputs.faults(samples[: self._split]) or self._out_of_bounds(values))
         self._check_states(times, states)
-        at_limit = np.split(samples, self._splits)[-1]
+        at_limit = samples[self._split :]
         self._at_limit += at_limit @ weights(times)
         self._review(times, values)
 
@@ -67,20 +58,7 @@ class Watch:
         ]
         return [*limited, *filter(None, self._said.values())]
 
-    def _bad_inputs(self, samples: Array) -> list[tuple[int, str]]:
-        flows, margins, _ = np.split(samples, self._splits)
-        assembly, faults = self.model.assembly, []
-        backward = flows < -1e-5 * self._usual_flow
-        for n in np.flatnonzero(backward.any(axis=1))[:1]:
-            unit, _, port = self._flows[n].name.removesuffix(".flow").partition(".")
-            said = f"more water is drawn from {unit} than it receives, so its port '{port}' runs "
-            faults.append((int(backward[n].argmax()), f"{said}backwards. Lower the flows drawn."))
-        for row, (_, otherwise) in zip(margins, assembly.requirements, strict=True):
-            if (broken := (row < 0) & np.isfinite(row)).any():  # one may be a share of no flow
-                faults.append((int(broken.argmax()), otherwise))
-        return faults
-
-    def _out_of_bounds(self, values: Array) -> list[tuple[int, str]]:
+    def _out_of_bounds(self, values: Array) -> Faults:
         assembly, faults = self.model.assembly, []
         for n in self._enforced:
             path, row = self.paths[n], values[n]
@@ -100,12 +78,6 @@ class Watch:
             for name, part in parts:
                 for warning in part.review(Readings(name, now, self.case)):
                     self._said.setdefault(_wording(warning), f"At {times[column]:.4g} d: {warning}")
-
-
-def _refuse(times: Array, faults: list[tuple[int, str]]) -> None:
-    if faults:
-        column, fault = min(faults)
-        raise Impossible(f"At {times[column]:.4g} d, {fault}")
 
 
 def _wording(warning: str) -> str:
