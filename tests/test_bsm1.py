@@ -219,3 +219,9 @@ def test_a_seeded_sample_of_random_plants_against_time_integration():
     tally = robustness.measure(count=70, seed=7)
     assert (tally["right"], tally["wrong"]) == (70, 0)
     assert tally["overloaded"] > 5
+
+
+def test_a_poorly_treated_effluent_is_not_trusted_to_its_bod():
+    assert not any("bod is too low" in each for each in fs.train("bsm1").solve().warnings)
+    unaerated = fs.train("bsm1").solve({f"tank{n}.kla": 0 for n in (3, 4, 5)})
+    assert any("effluent.bod is too low" in each for each in unaerated.warnings)

@@ -285,3 +285,9 @@ def test_solids_that_set_the_wasting_are_held_while_another_target_sizes_the_tan
     peak = with_conditions(plant, PEAK, {"clarifier.recycle_ratio": [0.3, 1]}).optimize()
     peak = peak.conditions["peak"]
     assert (peak["aeration.hrt"], peak["aeration.biomass"]) == pytest.approx((0.25 / 1.5, 3000))
+
+
+def test_an_optimum_that_is_held_has_the_capacity_it_was_sized_for():
+    """Its effluent is worse at lower flows too, so only a narrow window meets the limits."""
+    design = fs.train("contact-stabilization").optimize().plant
+    assert fs.capacity(design, hold=True).factor == pytest.approx(1, rel=1e-4)

@@ -255,3 +255,10 @@ def test_mistakes_in_the_table(tmp_path, table, said):
     ran = run("methods", case)
     assert ran.exit_code == 2
     assert said in ran.stderr and "methods" in ran.stderr
+
+
+@pytest.mark.parametrize("train", ["step", "contact-stabilization"])
+def test_methods_take_the_liquor_that_reaches_the_clarifier(train):
+    answer = fs.methods(fs.train(train))
+    fed, thick = (answer.design[f"clarifier.{at}_solids"] for at in ("feed", "underflow"))
+    assert answer["organic-loading"]["recycle_ratio"] == pytest.approx(fed / (thick - fed))

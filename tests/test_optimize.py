@@ -166,3 +166,9 @@ def test_only_the_limit_that_is_out_of_reach_is_blamed():
     assert [each.path for each in result.limits] == ["plant.volume"]
     least = fs.train("mle").optimize(minimize="plant.volume")["plant.volume"]
     assert result.limits[0].value == pytest.approx(least, rel=1e-4)
+
+
+def test_bounds_that_hold_no_plant_give_the_cause():
+    result = fs.train("complete-mix").optimize(vary={VOLUME: [200, 400]})
+    assert result.status == "infeasible"
+    assert "plant.srt = 5 d cannot be reached" in result.reason

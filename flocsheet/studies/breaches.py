@@ -22,8 +22,22 @@ def total_excess(runs: list[Run]) -> float:
     return sum(excesses(runs).values())
 
 
-def where(cases: LoadCases, run: Run) -> str:
+def _where(cases: LoadCases, run: Run) -> str:
     return f" in condition '{run.case.name}'" if len(cases.cases) > 1 else ""
+
+
+def no_optimum(cases: LoadCases, starts: list[list[Run]], trouble: str) -> tuple[str, str]:
+    """The status and the reason, where the search found neither an optimum nor a nearest design."""
+    solved = [runs for runs in starts if all(run.result.ok for run in runs)]
+    stuck = next((run for run in starts[0] if run.result.reason), None)
+    at_start = f" At the start{_where(cases, stuck)}: {stuck.result.reason}" if stuck else ""
+    if not solved:
+        status = stuck.result.status if stuck else "failed"
+        return status, f"No design that was tried between the bounds has a solution.{at_start}"
+    broken = excesses(min(solved, key=total_excess))
+    clue = f" The best design tried breaks the limit on {listed(broken)}." if broken else at_start
+    cause = f": {trouble}" if trouble else ""
+    return "failed", f"No optimum was found{cause}.{clue} Check the start and the bounds."
 
 
 def why_not(cases: LoadCases, nearest: list[Run]) -> str:
@@ -40,7 +54,7 @@ def why_not(cases: LoadCases, nearest: list[Run]) -> str:
             reached = "undefined" if check.value is None else say(check.value)
             lines.append(
                 f"{check.path} cannot be held to its {check.side} of {say(check.bound)}"
-                f"{where(cases, run)}{together}: {nearness} {reached}."
+                f"{_where(cases, run)}{together}: {nearness} {reached}."
             )
         if broken and run.result.status == "washout":
             lines.append("No biomass survives there: allow a longer sludge age.")

@@ -156,6 +156,8 @@ def _rate(plant: Flowsheet, path: str, settings: Mapping[str, tuple[float, float
     vary[path] = present / _REACH, present * _REACH
     plant.tables["optimize"] = {"minimize": {path: -1}, "vary": vary}
     found = optimize(plant)
+    if not (found.ok and found[path] >= present) and solve(plant).meets_limits:
+        return _from_present(plant, path, present)
     if not found.ok:
         return Rating(present, None, (), Frozen(), found, _why_none(found))
     limits = tuple(replace(each, shadow_price=None) for each in found.limits)
@@ -171,6 +173,23 @@ def _rate(plant: Flowsheet, path: str, settings: Mapping[str, tuple[float, float
     spent = [each for each in simulator.system.free if found[each] < 1e-6 * present]
     chosen = Frozen((each, found[each]) for each in vary if each != path)
     return Rating(present, found[path], tuple(binding or spent), chosen, result)
+
+
+def _from_present(plant: Flowsheet, path: str, present: float) -> Rating:
+    """By plain solves, with the settings held. IPOPT can lose a narrow window of good flows."""
+    good, bad = present, 1.01 * present
+    while bad < _REACH * present and solve(plant, {path: bad}).meets_limits:
+        good, bad = bad, 1.1 * bad
+    while bad > good * (1 + 1e-7):
+        middle = (good + bad) / 2
+        good, bad = (middle, bad) if solve(plant, {path: middle}).meets_limits else (good, middle)
+    binding = tuple(each.path for each in solve(plant, {path: bad}).limits if not each.met)
+    result = solve(plant, {path: good})
+    limits = tuple(replace(each, binding=each.path in binding) for each in result.limits)
+    free = tuple(Simulator.of(plant).system.free)
+    return Rating(
+        present, good, binding or free, Frozen(), replace(result, status="optimal", limits=limits)
+    )
 
 
 def _why_none(found: Result) -> str:

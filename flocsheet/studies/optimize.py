@@ -13,7 +13,7 @@ from flocsheet.result import Decision, Frozen, Optimum, Result
 from flocsheet.solvers.forward import lost_populations, washed_out
 from flocsheet.solvers.nlp import Verdict, check_solver
 from flocsheet.solvers.simulator import Simulator
-from flocsheet.studies.breaches import excesses, total_excess, where, why_not
+from flocsheet.studies.breaches import excesses, no_optimum, total_excess, why_not
 from flocsheet.studies.brief import Brief, read_brief
 from flocsheet.studies.conditions import Condition, conditions_of
 from flocsheet.studies.design_problem import DesignProblem
@@ -104,12 +104,11 @@ class _Optimizer:
         self.start = cases.solve([{} for _ in cases])
         self._dead: list[Run] = []
         """The least bad start, if the sludge washes out at every one."""
+        self._tried: list[list[Run]] = []
 
     def run(self) -> Found:
         nearest: list[Run] = []
-        trouble = "no design between the bounds could be solved"
-        if stuck := next((run for run in self.start if run.result.reason), None):
-            trouble += f"; at the start{where(self.cases, stuck)}: {stuck.result.reason}"
+        trouble = ""
         starts = self._starts()
         for tries, start in enumerate(starts):
             best, trouble = self._descend(start)
@@ -117,7 +116,7 @@ class _Optimizer:
             if closest and _meet_limits(closest):
                 best, trouble = self._descend(closest)
             if best:
-                return self._second_opinion(best, start, starts)
+                return self._beside_start(self._second_opinion(best, start, starts))
             if closest:
                 nearest = min(filter(None, (nearest, closest)), key=total_excess)
                 if tries and not _meet_limits(nearest):  # two searches found the limits too far
@@ -126,8 +125,8 @@ class _Optimizer:
         if self._dead:
             nearest, trouble = self._dead, "the sludge washes out in every design that was tried"
         if not nearest or _meet_limits(nearest):
-            said = f"No optimum was found: {trouble.rstrip('.')}. Check the start and the bounds."
-            return Found(Result("failed", case, reason=said))
+            status, said = no_optimum(self.cases, self._tried, trouble)
+            return Found(Result(status, case, reason=said))
         nearest = nearest if self._dead else self._culprit_alone(nearest)
         broken = tuple(each for run in nearest for each in run.result.limits if not each.met)
         return Found(Result("infeasible", case, reason=why_not(self.cases, nearest), limits=broken))
@@ -141,12 +140,27 @@ class _Optimizer:
         margin = 1e-7 * abs(best.objective)
         return rival if rival and rival.objective < best.objective - margin else best
 
+    def _beside_start(self, best: Found) -> Found:
+        """A start in a narrow valley can be better than the optimum that the search reached."""
+        within = all(
+            _between(c, None) == {p: c.simulator.given_value(p) for p in c.bounds}
+            for c in self.cases
+        )
+        started = self._objective(self.start) if within and _meet_limits(self.start) else None
+        if started is None or best.objective <= started + 1e-5 * abs(started):
+            return best
+        said = (
+            "The start meets the limits and is better than this local optimum. Narrow the bounds."
+        )
+        return replace(best, result=replace(best.result, warnings=(said, *best.result.warnings)))
+
     def _starts(self) -> Iterator[list[Run]]:
         """Solved plants within the bounds. Those where every population lives come first."""
         poor, dead = [], []
         for share in _STARTS:
             runs = self.cases.solve([_between(case, share) for case in self.cases])
             health = min(map(_health, runs))
+            self._tried.append(runs)
             if health == 2:
                 yield runs
             elif health:

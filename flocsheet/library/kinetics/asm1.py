@@ -137,6 +137,13 @@ class ASM1(Kinetics):
         return asm1_influent.characterise(b)
 
     def review(self, readings: Readings) -> Iterable[str]:
+        for name in (name for name, unit in readings.flowsheet.units.items() if not unit.to):
+            left = readings.values.get(f"{name}.S_S", 0)
+            if left > 15 and readings.values[f"{name}.tss"] < 1000:
+                yield (
+                    f"{name}.S_S is {left:.3g} g/m3, so {name}.bod is too low: BSM1's factor of "
+                    f"0.25 is for a well treated effluent. Judge by {name}.cod or {name}.S_S."
+                )
         # No rate slows for want of either, so the model would go on past the shortage.
         for symbol, least, shortage in (
             ("S_NH", 0.01, "Ammonia runs out, which would stop growth. Add nitrogen to the feed."),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -12,6 +13,8 @@ from flocsheet.library.kinetics.endogenous import Endogenous
 from flocsheet.result import Result, StreamRow
 
 _LEAST_EFFLUENT = 2.0  # g/m3; illustrative
+_EVEN = 0.05  # solids that differ by less are taken as alike
+_SOLIDS = ("mlss", "mlvss", "biomass")
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,17 @@ def duty_of(result: Result) -> Duty:
             "Give effluent_substrate in [methods] to choose another."
         )
     matched = reading.matched(constants, design)
+    if not math.isclose(share := reading.settled_share(), 1, rel_tol=_EVEN):
+        design |= {name: share * design[name] for name in _SOLIDS if name in design}
+        notes.append(
+            "The plant's solids are uneven, but most methods picture one tank. They are given the "
+            "mixed liquor that reaches the clarifier, not the mean."
+        )
+    if matched and (living := design["biomass"] / design["mlvss"]) < 1 - _EVEN:
+        notes.append(
+            f"Only {living:.0%} of the plant's MLVSS is living. A method that knows one kind of "
+            "solids counts all of it, and so sizes a smaller tank."
+        )
     return Duty({**reading.load(), **constants}, found, design, matched, tuple(notes))
 
 
@@ -70,6 +84,12 @@ class _Reading:
         """Whether it is the plant that the methods picture, with one substrate."""
         in_series = f"{self.tanks[0]}.compartment1.mlss" in self.values
         return len(self.tanks) == 1 and not in_series and isinstance(self.kinetics, Endogenous)
+
+    def settled_share(self) -> float:
+        """The solids of the liquor from which sludge is returned / the mean of all tanks."""
+        sources = {row.source for row in self.returned if row.values["flow"] > 0}
+        fed = [self.values[f"{name}.feed_solids"] for name in sorted(sources)]
+        return fed[0] / self._in_tanks("mlss") if len(fed) == 1 and fed[0] > 0 else 1.0
 
     def load(self) -> dict[str, float]:
         found = {
