@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from flocsheet.flowsheet.errors import InputError, suggest
-from flocsheet.flowsheet.flowsheet import Changes, Flowsheet
+from flocsheet.flowsheet.flowsheet import Changes, Flowsheet, as_changes
 from flocsheet.flowsheet.kinetics import Kinetics
-from flocsheet.flowsheet.part import Unit
+from flocsheet.flowsheet.part import NOT_ASSIGNED, Unit
 from flocsheet.flowsheet.totals import Totals
 from flocsheet.library.air import Air
 from flocsheet.library.costs import Cost
@@ -54,9 +54,18 @@ class Plant(Flowsheet):
         }
         super().__init__(kinetics or Monod(), Totals().changed(totals), sections)
         self.models = MODELS
-        self.name, self.train, self.display_units = name, train.lower(), display_units.upper()
+        self.name, self.train, self.display_units = (
+            name,
+            (train or "").lower(),
+            display_units.upper(),
+        )
         for unit_name, unit in (units or {}).items():
             self.add(unit_name, unit)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name == "temperature" or any(each.name == name for each in Totals.quantities):
+            raise InputError(f"{name}: {NOT_ASSIGNED}")
+        super().__setattr__(name, value)
 
     def faults(self) -> list[str]:
         faults = super().faults()
@@ -70,7 +79,7 @@ class Plant(Flowsheet):
 
     def solve(self, changes: Changes | None = None, *, solver: str = "casadi") -> Result:
         """The steady state. `changes` maps paths to values for this solve; None frees a path."""
-        return solve(self, changes, solver=solver)
+        return solve(self, as_changes(changes), solver=solver)
 
     def optimize(
         self,
@@ -83,7 +92,7 @@ class Plant(Flowsheet):
         """The best design within the limits. `vary` maps given paths to (lower, upper)."""
         from flocsheet.studies.optimize import optimize
 
-        return optimize(self, changes, minimize=minimize, vary=vary, solver=solver)
+        return optimize(self, as_changes(changes), minimize=minimize, vary=vary, solver=solver)
 
     def to_pyomo(self) -> Any:
         """A new ConcreteModel, started and scaled at the steady state.

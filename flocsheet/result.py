@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -144,12 +144,16 @@ class Result:
     def __contains__(self, path: str) -> bool:
         return path in self.values
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.values)
+
     def unit(self, path: str) -> str:
         return self.case.quantity(path).unit
 
     def value(self, path: str, unit: str) -> float:
         """A value in another unit: `result.value("aeration.volume", "MG")`."""
         try:
+            convert(1.0, unit, self.unit(path))  # so that a mismatch advises the path's own unit
             return float(convert(self[path], self.unit(path), unit))
         except MeasureError as error:
             raise InputError(f"{path}: {error}.") from None

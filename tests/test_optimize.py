@@ -172,3 +172,10 @@ def test_bounds_that_hold_no_plant_give_the_cause():
     result = fs.train("complete-mix").optimize(vary={VOLUME: [200, 400]})
     assert result.status == "infeasible"
     assert "plant.srt = 5 d cannot be reached" in result.reason
+
+
+def test_an_optimum_that_runs_to_no_recycle_stops_just_short():
+    """An ideal clarifier thickens without limit, so the least recycle is the cheapest."""
+    result = textbook_plant().optimize(vary={VOLUME: [1000, 20000], RECYCLE: [0, 1.5]})
+    assert result[RECYCLE] == pytest.approx(0.0015)
+    assert "could not reach zero" in result.warnings[0]

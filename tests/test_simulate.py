@@ -281,3 +281,24 @@ def test_a_plant_that_loses_all_its_solids_runs_to_the_end():
     answer = fs.simulate(fs.train("high-rate"), duration="400 d", interval="10 d", steps=steps)
     assert answer.status == "washout"
     assert answer.table["aeration.mlss"].iloc[-1] < 1e-3
+
+
+@pytest.mark.parametrize("train", ["complete-mix", "step-bnr"])
+def test_a_flux_clarifier_survives_a_pump_outage(train):
+    starter = fs.train(train)
+    flow = starter.given["influent.flow"]
+    outage = steps((1, {"influent.flow": 0}), (1.25, {"influent.flow": flow}))
+    found = fs.simulate(starter, steps=outage, duration=200)
+    assert found["plant.mlss"][-1] == approx(found.start["plant.mlss"], rel=1e-4)
+
+
+def test_a_plant_with_no_tank_is_refused():
+    pipe = fs.Plant().add("influent", fs.units.Influent(flow=1, to="effluent"))
+    with pytest.raises(fs.InputError, match="Add a tank"):
+        fs.simulate(pipe.add("effluent", fs.units.Outlet()))
+
+
+def test_a_washout_too_deep_to_follow_is_said_to_be():
+    poisoned = steps((1, {"kinetics.max_growth_rate": 0, "kinetics.decay_rate": 2}))
+    found = fs.simulate(plant(), steps=poisoned, duration=30)
+    assert any("too few to follow" in each for each in found.warnings)

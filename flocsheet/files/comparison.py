@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from flocsheet.files.case import train
-from flocsheet.flowsheet.flowsheet import Flowsheet
+from flocsheet.flowsheet.flowsheet import Flowsheet, check_plant
 from flocsheet.library.trains import train_names
 from flocsheet.studies.compare import Comparison, compare_trains, read_compare
 from flocsheet.studies.survey import overridden
@@ -22,6 +22,7 @@ def compare(
     With no `trains`, here or in the case, all are compared; those that remove nitrogen only if
     the kinetics have it.
     """
+    check_plant(plant)
     named = None if trains is None else [trains] if isinstance(trains, str) else list(trains)
     names = read_compare(plant, overridden(plant, "compare", trains=named))
     starters = {name: train(name) for name in names or train_names()}

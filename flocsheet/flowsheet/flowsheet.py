@@ -146,6 +146,8 @@ class Flowsheet:
         if not isinstance(table, Mapping):
             raise InputError(f"limits: must be a table. {example}")
         limits, problems = [], Problems()
+        for path in (path for path, sides in table.items() if sides == {}):
+            problems.add(f"limits: '{path}' names no min or max. {example}")
         for key, written in flatten(table):
             path, _, side = key.rpartition(".")
             with problems.gathering():
@@ -251,6 +253,21 @@ class Flowsheet:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "memo": {}}  # compiled functions hold raw buffers
+
+
+def as_changes(written: Any) -> Changes:
+    """A dict, or anything like one, such as a DataFrame's row."""
+    if written is not None and not hasattr(written, "items"):
+        raise InputError('changes: give values by path, as in {"plant.srt": "12 d"}.')
+    return {} if written is None else dict(written.items())
+
+
+def check_plant(plant: object) -> None:
+    if not isinstance(plant, Flowsheet):
+        raise InputError(
+            f"plant: expected a plant, not a {type(plant).__name__}. Use result.plant for a "
+            "result's, or flocsheet.load for a file's."
+        )
 
 
 def check_unit_count(count: int) -> None:

@@ -101,7 +101,7 @@ def _conflicts(assembly: Assembly, targets: Iterable[str]) -> Iterator[str]:
         else:
             design = [p for p in given if p in assembly.inputs and assembly.quantities[p].settles]
             yield (
-                f"{path}: follows from what else is given. Remove it, or set one of "
+                f"{path}: follows from what else is given. Remove it, or set "
                 f'{listed(design[:_MOST_NAMED] or ["the inputs"], "or")} to "computed".'
             )
 

@@ -7,12 +7,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from flocsheet.flowsheet.errors import InputError
 from flocsheet.flowsheet.quantity import Option, Quantity, Range
 
 if TYPE_CHECKING:
     from flocsheet.flowsheet.builder import Builder, UnitBuilder
     from flocsheet.flowsheet.flowsheet import Flowsheet
     from flocsheet.flowsheet.kinetics import Kinetics
+
+NOT_ASSIGNED = "assigning it would change nothing. Use plant.changed({PATH: VALUE})."
 
 
 def flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -45,6 +48,13 @@ class Part:
 
     def __init__(self, **written: Any) -> None:
         self.written: dict[str, Any] = dict(flatten(written))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if any(each.name == name for each in self.quantities) or name in vars(self).get(
+            "written", ()
+        ):
+            raise InputError(f"{name}: {NOT_ASSIGNED}")
+        super().__setattr__(name, value)
 
     def option(self, name: str) -> Any:
         declared = next(option for option in self.options if option.name == name)

@@ -19,7 +19,7 @@ def share_below(cap: Expr, amount: Expr, width: Expr) -> Expr:
     corner, of order width squared away from it), so one width suits plants of any size.
     """
     gap = sqrt((cap - amount) ** 2 + width**2 * cap * amount + TINY**2)
-    return (2 - width**2 / 2) * cap / (cap + amount + gap)
+    return (2 - width**2 / 2) * cap / (cap + amount + gap + TINY)
 
 
 def smaller(a: Expr, b: Expr, width: Expr) -> Expr:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from flocsheet.flowsheet.errors import InputError, Problems, listed, suggest
-from flocsheet.flowsheet.flowsheet import Flowsheet
+from flocsheet.flowsheet.flowsheet import Flowsheet, check_plant
 from flocsheet.result import Frozen, Result
 from flocsheet.solvers.simulator import Simulator
 from flocsheet.studies.brief import read_brief
@@ -104,6 +104,7 @@ def capacity(plant: Flowsheet, *, feed: str | None = None, hold: bool = False) -
     Sizes stay as built. Operating settings under `[optimize.vary]` are adjusted within their
     bounds, unless `hold`. `feed` is the largest influent if left out.
     """
+    check_plant(plant)
     simulator = Simulator.of(plant)
     path, sizing, base = _flow_path(simulator, feed), sizing_of(simulator), solve(plant)
     if sizing.computed and not base.ok:

@@ -121,7 +121,8 @@ def _recorded(flowsheet: Flowsheet, source: _FromRecord) -> DesignLoads:
     from flocsheet.studies.design_loads import design_loads
 
     if source.record not in flowsheet.records:
-        if source.record in flowsheet.tables.get("records", ()):
+        written = flowsheet.tables.get("records", {})
+        if not isinstance(written, Mapping) or source.record in written:
             raise InputError(f"[records.{source.record}] could not be read. Mend it first.")
         raise InputError(
             f"there is no [records.{source.record}]. {suggest(source.record, flowsheet.records)}"

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from flocsheet.flowsheet.errors import InputError, suggest
-from flocsheet.flowsheet.flowsheet import Flowsheet
+from flocsheet.flowsheet.flowsheet import Flowsheet, check_plant
 from flocsheet.result import Frozen
 from flocsheet.solvers.translate import Array
 from flocsheet.studies.batch import MOST_POINTS, CheckpointPath, Progress, Runner
@@ -93,6 +93,7 @@ def global_sensitivity(
     `inputs` are distributions, in place of those under `[uncertainty.inputs]`. Each of the
     `samples` takes one solve for each input, and one or two more.
     """
+    check_plant(plant)
     if not isinstance(method, str) or method not in USUAL_SAMPLES:
         raise InputError(f"method: {method!r:.40} is not known. {suggest(str(method), _KEYS)}")
     table = asked(plant, of, samples=samples, seed=seed)

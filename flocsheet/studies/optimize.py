@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from flocsheet.flowsheet.errors import InputError
+from flocsheet.flowsheet.errors import InputError, listed
 from flocsheet.flowsheet.flowsheet import Changes, Flowsheet
 from flocsheet.result import Decision, Frozen, Optimum, Result
 from flocsheet.solvers.forward import lost_populations, washed_out
@@ -22,6 +22,7 @@ from flocsheet.studies.year import year_result
 
 _BINDING = 1e-5  # relative distance from the bound
 _FEW_DECISIONS = 4
+_NEAR_ZERO = 1e-3
 _STARTS = (None, 0.5, 0.7, 0.95, 0.25, 1.0)  # the case's own, then shares of the way up the bounds
 
 
@@ -74,7 +75,24 @@ def find_optimum(
     brief = read_brief(flowsheet, flowsheet.tables.get("optimize", {}))
     _check_brief(brief, simulator)
     with simulator.lock:
-        return _Optimizer(LoadCases(flowsheet, brief, conditions, adapt=adapt), solver).run()
+        found = _Optimizer(LoadCases(flowsheet, brief, conditions, adapt=adapt), solver).run()
+        # A plant changes abruptly as a volume or a recycle vanishes, so IPOPT cannot end there.
+        lifted = {
+            p: (_NEAR_ZERO * high, high) for p, (low, high) in brief.bounds.items() if not low
+        }
+        if found.result.status != "failed" or not lifted:
+            return found
+        brief = replace(brief, bounds={**brief.bounds, **lifted})
+        again = _Optimizer(LoadCases(flowsheet, brief, conditions, adapt=adapt), solver).run()
+    said = (
+        f"The search could not reach zero, so it kept {listed(lifted)} above {_NEAR_ZERO:.1%} of "
+        "the upper bound. If the optimum lies there, give the least value that you would build."
+    )
+    return _warned(again, said) if again.result.ok else found
+
+
+def _warned(found: Found, warning: str) -> Found:
+    return replace(found, result=replace(found.result, warnings=(warning, *found.result.warnings)))
 
 
 def _check_brief(brief: Brief, simulator: Simulator) -> None:
@@ -152,7 +170,7 @@ class _Optimizer:
         said = (
             "The start meets the limits and is better than this local optimum. Narrow the bounds."
         )
-        return replace(best, result=replace(best.result, warnings=(said, *best.result.warnings)))
+        return _warned(best, said)
 
     def _starts(self) -> Iterator[list[Run]]:
         """Solved plants within the bounds. Those where every population lives come first."""

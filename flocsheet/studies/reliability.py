@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from flocsheet.flowsheet.errors import InputError, NoSolutionError
-from flocsheet.flowsheet.flowsheet import Flowsheet
+from flocsheet.flowsheet.flowsheet import Flowsheet, check_plant
 from flocsheet.flowsheet.quantity import read_measure
 from flocsheet.result import FORMAT, Result
 from flocsheet.solvers.simulator import Simulator
@@ -95,6 +95,7 @@ def reliable_design(
     progress: Progress | None = None,
 ) -> ReliableDesign:
     """Choose what `[optimize.vary]` lists so that this share of samples meets every limit."""
+    check_plant(plant)
     runner, target = Runner(jobs, scheduler, checkpoint, progress), _read_share(reliability)
     varied = read_brief(plant, plant.tables.get("optimize", {})).bounds
     plant, sampling, warnings = planned(

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field
 
 from flocsheet.flowsheet.errors import InputError, Problems
-from flocsheet.flowsheet.flowsheet import Flowsheet
+from flocsheet.flowsheet.flowsheet import Flowsheet, check_plant
 from flocsheet.flowsheet.tables import Table
 from flocsheet.result import Frozen, Result
 from flocsheet.solvers.derivatives import derivatives, given_paths
@@ -112,6 +112,7 @@ def sensitivity(
     With `optimum`, the plant is optimised, and stays so as each input moves. The outputs are then
     the objective, the varied quantities, and any in `of`.
     """
+    check_plant(plant)
     outputs = asked(plant, of).outputs
     if optimum:
         return _of_optimum(plant, outputs)

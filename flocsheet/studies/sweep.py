@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from flocsheet.flowsheet.errors import InputError
-from flocsheet.flowsheet.flowsheet import Flowsheet
+from flocsheet.flowsheet.flowsheet import Flowsheet, check_plant
 from flocsheet.flowsheet.quantity import Limit
 from flocsheet.result import Result
 from flocsheet.solvers.simulator import Simulator
@@ -110,6 +110,7 @@ def sweep(
     `over` maps each path to a list of values, or to {"from": ..., "to": ...}. A limit's path is
     like "limits.effluent.bod.max". With nothing to go by, it maps cost over volume and recycle.
     """
+    check_plant(plant)
     runner = Runner(jobs, scheduler, checkpoint, progress)
     table = overridden(plant, "sweep", over=over, points=points, outputs=outputs, optimize=optimize)
     plan, held, best = read_sweep(plant, table), {}, None

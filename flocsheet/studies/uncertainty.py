@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import Field
 
 from flocsheet.flowsheet.errors import InputError, Problems, listed
-from flocsheet.flowsheet.flowsheet import Flowsheet
+from flocsheet.flowsheet.flowsheet import Flowsheet, check_plant
 from flocsheet.flowsheet.tables import Table
 from flocsheet.solvers.simulator import Simulator
 from flocsheet.solvers.translate import Array
@@ -173,6 +173,7 @@ def uncertainty(
 
     `inputs` maps each path to [min, max], or to a table like {"distribution": "normal", "cv": 0.1}.
     """
+    check_plant(plant)
     runner = Runner(jobs, scheduler, checkpoint, progress)
     plant, sampling, warnings = planned(
         plant, inputs=inputs, outputs=outputs, samples=samples, seed=seed

@@ -11,7 +11,7 @@ from flocsheet.flowsheet.builder import UnitBuilder
 from flocsheet.flowsheet.errors import InputError
 from flocsheet.flowsheet.part import Readings
 from flocsheet.flowsheet.quantity import ILLUSTRATIVE, Quantity
-from flocsheet.flowsheet.smooth import TINY, Expr, above_zero, larger, share_below, smaller
+from flocsheet.flowsheet.smooth import TINY, Expr, above_zero, larger, power, share_below, smaller
 from flocsheet.units.settling import Duty
 
 _TRACE = 1e-3  # g/m3
@@ -98,7 +98,7 @@ def thickest_underflow(b: UnitBuilder, duty: Duty) -> Expr:
     b.limit("clarification_load", at_most=1)
     b.limit("thickening_load", at_most=1)
 
-    drawdown = b.share(duty.underflow / duty.area)
+    drawdown = b.share(power(duty.underflow / duty.area, 1))  # with no flow, it may round below 0
     limiting = limiting_flux(drawdown)
     b.report("limiting_flux", limiting / 1000)
     # The trace keeps capacity / load clear of 0/0 in a plant that has lost all its solids.

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from flocsheet.flowsheet.errors import InputError, NoSolutionError, Problems, listed
-from flocsheet.flowsheet.flowsheet import Flowsheet
+from flocsheet.flowsheet.flowsheet import Flowsheet, check_plant
 from flocsheet.result import Frozen
 from flocsheet.solvers.interrupts import interruptible
 from flocsheet.solvers.simulator import Simulator
@@ -50,6 +50,7 @@ def fit(
     with a column for each path, or a list or dict of them. With nothing to estimate, the case is
     compared with the records as it stands.
     """
+    check_plant(plant)
     keywords = {
         "estimate": estimate,
         "records": records,

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from flocsheet.flowsheet.errors import InputError, Problems
-from flocsheet.flowsheet.flowsheet import Flowsheet
+from flocsheet.flowsheet.flowsheet import Flowsheet, check_plant
 from flocsheet.library.methods import METHODS
 from flocsheet.result import Frozen
 from flocsheet.studies.methods.alone import solve_method
@@ -28,6 +28,7 @@ def methods(plant: Flowsheet, /, **written: Any) -> MethodsResult:
     Keywords are read like the case's `[methods]` table, and override it:
     `methods(plant, smith={"removal_rate": "12 1/h"})`.
     """
+    check_plant(plant)
     in_case, in_call = (
         read_methods(plant, each) for each in (plant.tables.get("methods", {}), written)
     )

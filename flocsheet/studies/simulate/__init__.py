@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from flocsheet.flowsheet.errors import InputError, NoSolutionError, listed
-from flocsheet.flowsheet.flowsheet import Flowsheet
+from flocsheet.flowsheet.flowsheet import Flowsheet, check_plant
 from flocsheet.result import Frozen, Result
 from flocsheet.solvers.integrate_faults import Impossible
 from flocsheet.solvers.interrupts import interruptible
@@ -49,6 +49,7 @@ def simulate(
     `steps` is as `[{"at": "1 d", "set": {"influent.flow": "5 MGD"}}]`. A DataFrame has a column
     for each path, in JSON units, and days or dates as its index or as a column named "time".
     """
+    check_plant(plant)
     keywords = dict(locals())
     written = dict(plant.tables.get("simulate", {}))
     for key, value in keywords.items():

@@ -26,7 +26,7 @@ from flocsheet.studies.simulate.watch import Watch
 MOST_VALUES = 20_000_000  # reported, over all times, quantities and strategies
 # Each row of a record is a corner to resolve: the tolerance, by states x rows.
 _TOLERANCES = ((2000, 1e-8), (50_000, 1e-6), (math.inf, 1e-4))
-_WASHED_OUT = 1e-3  # g/m3
+_WASHED_OUT, _FAINT = 1e-3, 1e-12  # g/m3
 _SAMPLES_A_DAY, _FEWEST_SAMPLES, _MOST_SAMPLES = 96, 1000, 60_000
 _AFTER_A_STEP = np.geomspace(1e-4, 0.1, 25)  # days; samples that catch a quick response
 _CONCENTRATIONS = ("g/m3", "mol/m3")
@@ -37,6 +37,8 @@ class Run:
         self.plan, self.case = plan, simulator.flowsheet
         point, wanted = steady_start(simulator, {})
         self.model = model = Dynamics(simulator, point, plan.schedule.paths, laws)
+        if not model.rates.numel():
+            raise InputError("units: no unit holds any water, so nothing takes time. Add a tank.")
         self._first = model.start(point.x, point.p, wanted)
         self.paths = [path for path in self.case.quantities if path in model.assembly]
         self.kept = self._reported()
@@ -55,6 +57,7 @@ class Run:
         unsigned = [n for n, each in enumerate(model.unknowns[0]) if not each.signed]
         series, solids = np.zeros((len(kept), len(times))), []
         y, p = self._first
+        faded = set[str]()
         for leg in plan.schedule.legs(self._sample_times()):
             try:
                 with integrating(leg.times[0], leg.times[-1]):
@@ -67,6 +70,9 @@ class Run:
                 raise
             y, states = found[:, -1], found.full()
             states[unsigned] = np.maximum(states[unsigned], 0)  # rounding; the watch checks
+            faded |= {
+                name for name, levels in self._levels(states).items() if levels.min() < _FAINT
+            }
             with np.errstate(all="ignore"):
                 values, held, watched = read(states, p_now.full(), leg.values)
                 values[np.isinf(values)] = np.nan
@@ -79,12 +85,18 @@ class Run:
             series[:, due] = values[:, place(leg.times, times[due])][kept]
         balances, imbalances = ledger.close(self.tolerance)
         series.flags.writeable = times.flags.writeable = False
-        lost, living = self._populations(states[:, -1])
+        last = self._levels(states)
+        lost = [name for name, levels in last.items() if levels[-1] < _WASHED_OUT]
         washouts = [f"The {name} have washed out by the end of the run." for name in lost]
+        washouts += [
+            f"The {name} fall below {_FAINT:g} g/m3, too few to follow: whether and when they "
+            "return is not reliable. To settle it, put a trace of them in the feed."
+            for name in sorted(faded)
+        ]
         columns, driven = plan.replay.columns, plan.schedule.paths
         measures = [loop.measure for loop in plan.loops]
         return Simulation(
-            "washout" if lost and not living else "solved",
+            "washout" if lost and len(lost) == len(last) else "solved",
             start,
             strategy,
             warnings=(*washouts, *watch.warnings(plan.duration), *imbalances),
@@ -140,14 +152,13 @@ class Run:
             and self.case.quantities[path].unit in _CONCENTRATIONS
         }
 
-    def _populations(self, y: Array) -> tuple[list[str], list[str]]:
-        """Those lost, and those living."""
-        most: dict[str, float] = {}
-        for each, level in zip(self.model.unknowns[0], y, strict=False):
+    def _levels(self, states: Array) -> dict[str, Array]:
+        """Each population's highest concentration in the plant, at each time."""
+        most: dict[str, Array] = {}
+        for each, levels in zip(self.model.unknowns[0], states, strict=False):
             if name := each.component and each.component.population:
-                most[name] = max(most.get(name, 0), level)
-        lost = [name for name, level in most.items() if level < _WASHED_OUT]
-        return lost, [name for name in most if name not in lost]
+                most[name] = np.maximum(most.get(name, 0), levels)
+        return most
 
 
 def _within(times: Array, leg: Leg) -> Array:
