@@ -54,6 +54,10 @@ class Quantity:
             raise InputError(f"{path}: is {written}, but must be at most {self.say(self.upper)}.")
         return value
 
+    def is_outlandish(self, value: float) -> bool:
+        """Whether a computed value is implausible. Only too high counts: none may be needed."""
+        return self.plausible is not None and value > self.plausible[1]
+
     def say(self, value: float) -> str:
         """A value with its unit, for a message."""
         number = f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from flocsheet.flowsheet.kinetics import Row
 from flocsheet.flowsheet.smooth import Expr
 
+SLUDGE_SOLIDS = 1000  # g/m3; an outlet with more solids than this is no effluent
+
 
 @dataclass(frozen=True)
 class Stream:

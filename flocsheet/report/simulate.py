@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from flocsheet.flowsheet.errors import listed
+from flocsheet.flowsheet.stream import SLUDGE_SOLIDS
 from flocsheet.report.blocks import Block, Note, Plot, Table
 from flocsheet.report.cautions import warning_notes
 from flocsheet.report.display import Display, digits
@@ -13,7 +14,6 @@ from flocsheet.report.simulate_plots import state_point_plots, time_figure
 from flocsheet.studies.simulate import Simulation
 
 _MOST_PANELS, _MOST_UNIT_PLOTS = 10, 24
-_SLUDGE = 1000  # g/m3; an outlet with more solids than this is no effluent
 
 
 def simulate_blocks(run: Simulation) -> list[Block]:
@@ -61,7 +61,7 @@ def _headlines(run: Simulation, part: str) -> list[str]:
     """Of sludge, only its flow and solids matter to a reader."""
     case = run.start.case
     paths = [p for p in run.summary if p.startswith(f"{part}.") and case.quantities[p].headline]
-    if run.start.values.get(f"{part}.tss", 0) > _SLUDGE:
+    if run.start.values.get(f"{part}.tss", 0) > SLUDGE_SOLIDS:
         return [path for path in paths if path in (f"{part}.flow", f"{part}.tss")]
     return paths
 
@@ -72,7 +72,9 @@ def _outlets(run: Simulation) -> list[str]:
 
 def _effluent_paths(run: Simulation) -> list[str]:
     """What the plant is judged by: its limits, or else what its effluent carries."""
-    clear = [name for name in _outlets(run) if run.start.values.get(f"{name}.tss", 0) <= _SLUDGE]
+    clear = [
+        name for name in _outlets(run) if run.start.values.get(f"{name}.tss", 0) <= SLUDGE_SOLIDS
+    ]
     carried = [path for name in clear for path in _headlines(run, name) if path != f"{name}.flow"]
     paths = [*(each.path for each in run.limits), *carried]
     return [path for path in dict.fromkeys(paths) if _varies(run, path)]

@@ -6,6 +6,7 @@ from collections.abc import Container
 
 from flocsheet.flowsheet.errors import listed
 from flocsheet.flowsheet.measures import convert
+from flocsheet.flowsheet.stream import SLUDGE_SOLIDS
 from flocsheet.report.blocks import Block, Note, Table
 from flocsheet.report.cautions import warning_notes
 from flocsheet.report.display import Display, digits
@@ -126,7 +127,8 @@ def _is_noise(result: Result, part: str, name: str) -> bool:
     """Of sludge, only its flow and solids matter to a reader."""
     unit = result.case.units.get(part)
     is_outlet = unit is not None and not unit.allowed_ports()
-    return is_outlet and result.values.get(f"{part}.tss", 0) > 1000 and name not in ("flow", "tss")
+    is_thick = result.values.get(f"{part}.tss", 0) > SLUDGE_SOLIDS
+    return is_outlet and is_thick and name not in ("flow", "tss")
 
 
 def _objective_unit(result: Result, optimum: Optimum) -> str:

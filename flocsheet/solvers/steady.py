@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -130,9 +131,8 @@ def _meet_targets(system: System, p: Array, wanted: Array, near: Point | None) -
 
 
 def _is_plausible(system: System, point: Point) -> bool:
-    spans = (system.assembly.quantities[path].plausible for path in system.free)
-    found = point.p[system.free_index]
-    return all(not span or value <= span[1] for span, value in zip(spans, found, strict=True))
+    found = zip(system.free, point.p[system.free_index], strict=True)
+    return not any(system.assembly.quantities[path].is_outlandish(value) for path, value in found)
 
 
 def _past_the_edge(search: Search, nearest: Approach, origin: Point) -> Outcome | None:
@@ -170,10 +170,9 @@ def _origins(system: System, p: Array, near: Point | None) -> Iterator[Point]:
 
 def _without_backflow(system: System, p: Array) -> Array:
     """Cut the one free input, if there is one, whose start draws off more water than there is."""
-    trials = [p]
-    for share in (0.1, 1e-3):
-        trials += [p * np.where(np.arange(len(p)) == n, share, 1) for n in system.free_index]
-    for trial in trials if system.is_flow.any() else ():
+    places = np.arange(len(p))
+    cuts = (p * np.where(places == n, s, 1) for s in (0.1, 1e-3) for n in system.free_index)
+    for trial in chain([p], cuts) if system.is_flow.any() else ():
         if not has_backflow(system, with_flows(system, system.start_unknowns(trial), trial)):
             return trial
     return p

@@ -120,8 +120,6 @@ class _Optimizer:
     def __init__(self, cases: LoadCases, solver: str) -> None:
         self.cases, self.solver = cases, solver
         self.start = cases.solve([{} for _ in cases])
-        self._dead: list[Run] = []
-        """The least bad start, if the sludge washes out at every one."""
         self._tried: list[list[Run]] = []
 
     def run(self) -> Found:
@@ -140,12 +138,14 @@ class _Optimizer:
                 if tries and not _meet_limits(nearest):  # two searches found the limits too far
                     break
         case = self.cases.as_written
-        if self._dead:
-            nearest, trouble = self._dead, "the sludge washes out in every design that was tried"
+        all_dead = all(map(_is_dead, self._tried))
+        if all_dead:
+            nearest = min(self._tried, key=total_excess)
+            trouble = "the sludge washes out in every design that was tried"
         if not nearest or _meet_limits(nearest):
             status, said = no_optimum(self.cases, self._tried, trouble)
             return Found(Result(status, case, reason=said))
-        nearest = nearest if self._dead else self._culprit_alone(nearest)
+        nearest = nearest if all_dead else self._culprit_alone(nearest)
         broken = tuple(each for run in nearest for each in run.result.limits if not each.met)
         return Found(Result("infeasible", case, reason=why_not(self.cases, nearest), limits=broken))
 
@@ -174,7 +174,7 @@ class _Optimizer:
 
     def _starts(self) -> Iterator[list[Run]]:
         """Solved plants within the bounds. Those where every population lives come first."""
-        poor, dead = [], []
+        poor = []
         for share in _STARTS:
             runs = self.cases.solve([_between(case, share) for case in self.cases])
             health = min(map(_health, runs))
@@ -183,10 +183,6 @@ class _Optimizer:
                 yield runs
             elif health:
                 poor.append(runs)
-            elif all(run.result.ok for run in runs):
-                dead.append(runs)
-        if len(dead) == len(_STARTS):
-            self._dead = min(dead, key=total_excess)
         yield from poor
 
     def _descend(self, start: list[Run]) -> tuple[Found | None, str]:
@@ -272,6 +268,11 @@ def _health(run: Run) -> int:
     if point is None or washed_out(system, point.x):
         return 0
     return 1 if run.outcome.evaluated is None or lost_populations(system, point.x) else 2
+
+
+def _is_dead(runs: list[Run]) -> bool:
+    """Every load case has an answer, and one of them is a washout."""
+    return all(run.result.ok for run in runs) and not all(map(_health, runs))
 
 
 def _meet_limits(runs: list[Run]) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -101,7 +101,7 @@ def reliable_design(
     plant, sampling, warnings = planned(
         plant, varied, inputs=inputs, outputs=outputs, samples=samples, seed=seed
     )
-    _check(plant, sampling)
+    _check(plant, sampling, varied)
     nominal = optimize_over(plant, ())
     if not nominal.ok:
         said = f"Even with no uncertainty there is no design. {nominal.reason}"
@@ -131,9 +131,8 @@ def _read_share(written: float | str) -> float:
     return share
 
 
-def _check(plant: Flowsheet, sampling: Sampling) -> None:
-    chosen = [*read_brief(plant, plant.tables.get("optimize", {})).bounds]
-    chosen += sizing_of(Simulator.of(plant)).criteria
+def _check(plant: Flowsheet, sampling: Sampling, varied: Iterable[str]) -> None:
+    chosen = [*varied, *sizing_of(Simulator.of(plant)).criteria]
     problems = [
         f"uncertainty.inputs: {path} decides the design, so it cannot be uncertain too. Remove it."
         for path in sampling.inputs

@@ -158,7 +158,7 @@ class Reviewer:
     def _outlandish(self, values: Mapping[str, float]) -> Iterator[str]:
         for path in self.system.free:
             quantity = self.flowsheet.quantities[path]
-            if quantity.plausible and values[path] > quantity.plausible[1]:
+            if quantity.plausible and quantity.is_outlandish(values[path]):
                 yield (
                     f"{path} comes out as {quantity.say(values[path])}, which is implausible: up "
                     f"to {quantity.say(quantity.plausible[1])} is usual. Check what is given."

@@ -11,7 +11,7 @@ from flocsheet.flowsheet.part import Readings, Unit
 from flocsheet.flowsheet.quantity import Option, Quantity
 
 _SLUDGE_WORDS = ("sludge", "waste")
-_SLUDGE_SOLIDS = 1500  # g/m3
+_SURELY_SLUDGE = 1500  # g/m3
 
 
 class Outlet(Unit):
@@ -52,7 +52,7 @@ class Outlet(Unit):
 
     def review(self, readings: Readings) -> Iterable[str]:
         name, guessed = readings.name, self.option("carries") == "auto"
-        if guessed and name != "effluent" and readings["tss"] > _SLUDGE_SOLIDS:
+        if guessed and name != "effluent" and readings["tss"] > _SURELY_SLUDGE:
             ports = (port for *_, port in readings.flowsheet.graph.in_edges(name, keys=True))
             if not self._takes_sludge(name, ports):
                 yield (

@@ -44,8 +44,9 @@ def find_time(sheet: Sheet, taken: Sequence[int]) -> list[int]:
             f"columns {listed(str(each + 1) for each in found)} could each be the time. "
             f"Choose one, as time = {found[0] + 1}, or set time = false."
         )
-    if dates and not clocks and not any(":" in plain(cell) for cell in sheet.column(dates[0])):
-        clocks = hours
+    if dates and hours and not clocks:
+        timed = any(":" in plain(cell) for cell in sheet.column(dates[0]))
+        clocks = [] if timed else hours
     return dates + clocks[:1] if dates and len(clocks) == 1 else found
 
 

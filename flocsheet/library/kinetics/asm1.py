@@ -10,6 +10,7 @@ from flocsheet.flowsheet.kinetics import Component, Kinetics, Row, Symbols
 from flocsheet.flowsheet.part import Readings
 from flocsheet.flowsheet.quantity import Quantity
 from flocsheet.flowsheet.smooth import TINY, Expr
+from flocsheet.flowsheet.stream import SLUDGE_SOLIDS
 from flocsheet.library.kinetics import asm1_influent
 from flocsheet.library.kinetics.parameters import theta
 
@@ -139,7 +140,7 @@ class ASM1(Kinetics):
     def review(self, readings: Readings) -> Iterable[str]:
         for name in (name for name, unit in readings.flowsheet.units.items() if not unit.to):
             left = readings.values.get(f"{name}.S_S", 0)
-            if left > 15 and readings.values[f"{name}.tss"] < 1000:
+            if left > 15 and readings.values[f"{name}.tss"] < SLUDGE_SOLIDS:
                 yield (
                     f"{name}.S_S is {left:.3g} g/m3, so {name}.bod is too low: BSM1's factor of "
                     f"0.25 is for a well treated effluent. Judge by {name}.cod or {name}.S_S."

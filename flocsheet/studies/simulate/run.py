@@ -70,9 +70,8 @@ class Run:
                 raise
             y, states = found[:, -1], found.full()
             states[unsigned] = np.maximum(states[unsigned], 0)  # rounding; the watch checks
-            faded |= {
-                name for name, levels in self._levels(states).items() if levels.min() < _FAINT
-            }
+            levels = self._levels(states)
+            faded |= {name for name, each in levels.items() if each.min() < _FAINT}
             with np.errstate(all="ignore"):
                 values, held, watched = read(states, p_now.full(), leg.values)
                 values[np.isinf(values)] = np.nan
@@ -85,8 +84,7 @@ class Run:
             series[:, due] = values[:, place(leg.times, times[due])][kept]
         balances, imbalances = ledger.close(self.tolerance)
         series.flags.writeable = times.flags.writeable = False
-        last = self._levels(states)
-        lost = [name for name, levels in last.items() if levels[-1] < _WASHED_OUT]
+        lost = [name for name, each in levels.items() if each[-1] < _WASHED_OUT]
         washouts = [f"The {name} have washed out by the end of the run." for name in lost]
         washouts += [
             f"The {name} fall below {_FAINT:g} g/m3, too few to follow: whether and when they "
@@ -96,7 +94,7 @@ class Run:
         columns, driven = plan.replay.columns, plan.schedule.paths
         measures = [loop.measure for loop in plan.loops]
         return Simulation(
-            "washout" if lost and len(lost) == len(last) else "solved",
+            "washout" if lost and len(lost) == len(levels) else "solved",
             start,
             strategy,
             warnings=(*washouts, *watch.warnings(plan.duration), *imbalances),
