@@ -291,3 +291,16 @@ def test_an_optimum_that_is_held_has_the_capacity_it_was_sized_for():
     """Its effluent is worse at lower flows too, so only a narrow window meets the limits."""
     design = fs.train("contact-stabilization").optimize().plant
     assert fs.capacity(design, hold=True).factor == pytest.approx(1, rel=1e-4)
+
+
+@pytest.mark.parametrize("start", [0.98, 1, 2])
+def test_a_limit_that_only_a_shared_size_moves_keeps_its_price(start):
+    """V = solids held / limit, so dV/d(limit) = -V / limit, however near the start is."""
+    volume = solids_held(20000) / 3000
+    plant = textbook_plant({"aeration.volume": start * volume})
+    plant.limit("aeration.biomass", max=3000)
+    plant.tables["conditions"] = {"peak": {"set": {"influent.flow": 20000}}}
+    result = plant.optimize(minimize="aeration.volume", vary={"aeration.volume": [500, 50000]})
+    prices = {each.path: each.shadow_price for each in result.conditions["peak"].limits}
+    assert prices["aeration.biomass"] == pytest.approx(-volume / 3000)
+    assert result.sizes[0].condition == "peak"

@@ -14,7 +14,7 @@ are computed once, in the case as written: `sizes.sizing_of(simulator).as_built`
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -103,7 +103,7 @@ class DesignProblem:
     def _limit(self, assembly: Assembly, run: Run, at_start: dict[str, float]) -> Expr:
         """Write a block's limits. Returns the weighted sum of their breaches."""
         case, block, own = run.case, assembly.model, set(assembly.limits)
-        stuck = _stuck_on_bounds(run)
+        stuck = _stuck_on_bounds(run, self.cases.brief.bounds)
         self._stuck.append(stuck)
         block.physical = Constraint(AnyIndex)
         for path, _ in case.simulator.system.enforced:
@@ -202,7 +202,7 @@ class DesignProblem:
         return dual * (1 if limit.side == "max" else -1) / (abs(limit.bound) or 1.0)
 
 
-def _stuck_on_bounds(run: Run) -> set[str]:
+def _stuck_on_bounds(run: Run, bounds: Mapping[str, tuple[float, float]]) -> set[str]:
     """Limited paths at their bounds that no decision moves, as a clarifier's given effluent solids.
 
     Rounded corners would break such a limit in every design.
@@ -211,12 +211,12 @@ def _stuck_on_bounds(run: Run) -> set[str]:
     near = [each for each in case.limits if abs(each.excess(values[each.path])) < 0.05]
     if not near:
         return set()
-    shares = np.linspace(0.002, 0.01, len(case.bounds))  # unequal, so that none cancel
-    nudged = {
-        path: values[path] + share * (sum(ends) / 2 - values[path] or ends[1] - ends[0])
-        for (path, ends), share in zip(case.bounds.items(), shares.tolist(), strict=True)
-    }
-    numbers = {**run.numbers, **nudged}
+    # Its own decisions move, and so do the sizes and machines that it shares with other cases.
+    numbers = dict(run.numbers)
+    shares = np.linspace(0.002, 0.01, len(numbers))  # unequal, so that none cancel
+    for (path, here), share in zip(run.numbers.items(), shares.tolist(), strict=True):
+        lower, upper = bounds.get(path, (0, here))
+        numbers[path] = here + share * ((lower + upper) / 2 - here or upper - lower)
     moved = Run(case, numbers, case.simulator.solve(numbers)).values()
     return {
         each.path
